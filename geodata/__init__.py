@@ -1,0 +1,1 @@
+"""Tables, IBGE, DATASUS, road networks and matrices."""

@@ -1,0 +1,1 @@
+"""What both processes share: options, outputs, errors and text. Standard library only, Python 3.9."""

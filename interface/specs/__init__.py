@@ -1,0 +1,1 @@
+"""One module for each job, holding its options class and its ``SPEC``."""

@@ -1,0 +1,1 @@
+"""Location and routing: arrays in, frozen dataclasses out."""
