@@ -1,0 +1,340 @@
+"""Linear and integer models, built from arrays and solved through OR-Tools' MathOpt.
+
+model = Model(maximise=True)
+taken = model.add_variables(3, upper=1, integer=True, cost=values)
+model.add_row(taken, weights, upper=10)
+solution = solve(model, seconds=5)
+"""
+
+from __future__ import annotations
+
+import atexit
+import copy
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
+from ortools.math_opt import solution_pb2 as solutions
+from ortools.math_opt.core.python import solver as native
+from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+# Rows (counted from 0 within one call), variables and coefficients. Scalars are broadcast.
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+SolverName = Literal["highs", "scip", "cp_sat", "glop"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+_SOLVERS = {
+    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
+    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
+    "cp_sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
+    "glop": parameters_pb2.SOLVER_TYPE_GLOP,
+}
+_GRACE_SECONDS = 0.5
+_POLL_SECONDS = 0.02
+_abandoned: list[threading.Thread] = []
+
+
+class Model:
+    """A model under construction. Its arrays of bounds, costs and integrality may be changed in place."""
+
+    def __init__(self, *, maximise: bool = False) -> None:
+        self.maximise = maximise
+        self.offset = 0.0
+        self.lower: Floats = np.zeros(0)
+        self.upper: Floats = np.zeros(0)
+        self.cost: Floats = np.zeros(0)
+        self.integer: NDArray[np.bool_] = np.zeros(0, dtype=bool)
+        self.row_lower: Floats = np.zeros(0)
+        self.row_upper: Floats = np.zeros(0)
+        self._terms: list[tuple[Integers, Integers, Floats]] = []
+
+    def add_variables(
+        self,
+        count: int,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        integer: ArrayLike = False,
+        cost: ArrayLike = 0.0,
+    ) -> Integers:
+        """Add ``count`` variables and return their indexes."""
+        first = len(self.cost)
+        self.lower = _extend(self.lower, lower, count)
+        self.upper = _extend(self.upper, upper, count)
+        self.cost = _extend(self.cost, cost, count)
+        self.integer = _extend(self.integer, integer, count)
+        return np.arange(first, first + count, dtype=np.int64)
+
+    def add_rows(
+        self, count: int, terms: Iterable[Term], *, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf
+    ) -> Integers:
+        """Add ``count`` constraints and return their indexes. Terms that meet in one cell add up."""
+        first = len(self.row_lower)
+        self.row_lower = _extend(self.row_lower, lower, count)
+        self.row_upper = _extend(self.row_upper, upper, count)
+        for rows, variables, coefficients in terms:
+            self.add_terms(np.asarray(rows, dtype=np.int64) + first, variables, coefficients)
+        return np.arange(first, first + count, dtype=np.int64)
+
+    def add_row(
+        self,
+        variables: ArrayLike,
+        coefficients: ArrayLike = 1.0,
+        *,
+        lower: float = -math.inf,
+        upper: float = math.inf,
+    ) -> int:
+        """Add one constraint and return its index."""
+        return int(self.add_rows(1, [(0, variables, coefficients)], lower=lower, upper=upper)[0])
+
+    def add_terms(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike) -> None:
+        """Add terms to constraints that already exist."""
+        row, variable, coefficient = (a.ravel() for a in np.broadcast_arrays(rows, variables, coefficients))
+        self._terms.append((row.astype(np.int64), variable.astype(np.int64), coefficient.astype(np.float64)))
+
+    def copy(self) -> Model:
+        """Return a model that can be changed without changing this one."""
+        twin = copy.copy(self)
+        for name, value in vars(self).items():
+            setattr(twin, name, copy.copy(value))
+        return twin
+
+    def matrix(self) -> Any:
+        """Return the coefficients as a sparse matrix, one row a constraint."""
+        shape = (len(self.row_lower), len(self.cost))
+        if not self._terms:
+            return sparse.csr_matrix(shape)
+        rows, variables, coefficients = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        matrix = sparse.csr_matrix((coefficients, (rows, variables)), shape=shape)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix
+
+    def bound_from(self, duals: Floats) -> float:
+        """Return the bound that these row prices prove, whatever the tolerances of their solver.
+
+        This is weak duality, so any prices will do. Every variable needs finite bounds.
+        """
+        sign = 1.0 if self.maximise else -1.0
+        prices = sign * duals
+        side = np.where(prices > 0, self.row_upper, self.row_lower)
+        prices = np.where(np.isfinite(side), prices, 0.0)
+        reduced = sign * self.cost - self.matrix().T @ prices
+        best = np.where(reduced > 0, self.upper, self.lower)
+        total = math.fsum(prices[prices != 0] * side[prices != 0])
+        return self.offset + sign * (total + math.fsum(reduced[reduced != 0] * best[reduced != 0]))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a solver found. ``unknown`` means that it stopped with neither a solution nor a proof."""
+
+    status: Status
+    # The solver's own bound on the objective; infinite when it has none.
+    bound: float
+    objective: float = math.nan
+    # These three are empty when the solver has none. Only a linear model has duals and reduced costs.
+    values: Floats = field(default_factory=lambda: np.zeros(0))
+    duals: Floats = field(default_factory=lambda: np.zeros(0))
+    reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
+    # Give it to the next solve of a linear model of the same shape, as a warm start.
+    basis: Any = None
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    def whole(self, variables: ArrayLike) -> Integers:
+        """Return the values of integer variables."""
+        return np.rint(self.values[np.asarray(variables, dtype=np.int64)]).astype(np.int64)
+
+
+def solve(
+    model: Model,
+    *,
+    seconds: float,
+    solver: SolverName = "highs",
+    relax: bool = False,
+    hint: Floats | None = None,
+    basis: Any = None,
+    gap: float = 0.0,
+    absolute_gap: float = 1e-6,
+    nodes: int | None = None,
+    seed: int = 0,
+    threads: int = 1,
+    stop: Callable[[], bool] | None = None,
+    settings: Mapping[str, bool | int | float | str] | None = None,
+) -> Solution:
+    """Solve a model, or with ``relax`` its linear relaxation. Safe to call from several threads.
+
+    ``optimal`` means within ``gap`` or ``absolute_gap`` of the bound. ``hint`` has a value for each variable,
+    NaN where unknown. ``threads`` is for CP-SAT. ``settings`` are the solver's own options, by their names.
+    The call returns within half a second of ``seconds``, and as soon as ``stop()`` is true. HiGHS cannot be
+    interrupted: it is then left to finish in the background, and its work is lost.
+    """
+    deadline = time.monotonic() + seconds
+    no_bound = math.inf if model.maximise else -math.inf
+    if np.any(model.lower > model.upper) or np.any(model.row_lower > model.row_upper):
+        return Solution("infeasible", -no_bound)
+    if not len(model.cost):
+        holds = np.all(model.row_lower <= 0) and np.all(model.row_upper >= 0)
+        empty = Solution("optimal", model.offset, model.offset, duals=np.zeros(len(model.row_lower)))
+        return empty if holds else Solution("infeasible", -no_bound)
+    if seconds <= 0:
+        return Solution("unknown", no_bound)
+
+    is_integer = not relax and bool(model.integer.any())
+    proto = _export(model, is_integer)
+    start = _starting_point(hint if is_integer else None, None if is_integer else basis)
+    parameters = _parameters(solver, seed, threads, settings or {})
+    if is_integer:
+        parameters.relative_gap_tolerance = gap
+        parameters.absolute_gap_tolerance = absolute_gap
+        if nodes is not None and solver != "cp_sat":
+            parameters.node_limit = nodes
+    parameters.time_limit.FromMicroseconds(int(1e6 * min(max(deadline - time.monotonic(), 1e-3), 1e8)))
+    result = _run(solver, proto, parameters, start, deadline, stop)
+    return Solution("unknown", no_bound) if result is None else _read(result, no_bound)
+
+
+def _extend(array: NDArray[Any], values: ArrayLike, count: int) -> NDArray[Any]:
+    return np.concatenate([array, np.broadcast_to(np.asarray(values, dtype=array.dtype), count)])
+
+
+def _export(model: Model, is_integer: bool) -> Any:
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(model.cost)))
+    proto.variables.lower_bounds.extend(model.lower.tolist())
+    proto.variables.upper_bounds.extend(model.upper.tolist())
+    proto.variables.integers.extend((model.integer & is_integer).tolist())
+    proto.objective.maximize = model.maximise
+    proto.objective.offset = model.offset
+    priced = np.flatnonzero(model.cost)
+    proto.objective.linear_coefficients.ids.extend(priced.tolist())
+    proto.objective.linear_coefficients.values.extend(model.cost[priced].tolist())
+    proto.linear_constraints.ids.extend(range(len(model.row_lower)))
+    proto.linear_constraints.lower_bounds.extend(model.row_lower.tolist())
+    proto.linear_constraints.upper_bounds.extend(model.row_upper.tolist())
+    cells = model.matrix().tocoo()
+    proto.linear_constraint_matrix.row_ids.extend(cells.row.tolist())
+    proto.linear_constraint_matrix.column_ids.extend(cells.col.tolist())
+    proto.linear_constraint_matrix.coefficients.extend(cells.data.tolist())
+    return proto
+
+
+def _starting_point(hint: Floats | None, basis: Any) -> Any:
+    start = model_parameters_pb2.ModelSolveParametersProto()
+    if hint is not None:
+        known = np.flatnonzero(~np.isnan(hint))
+        values = start.solution_hints.add().variable_values
+        values.ids.extend(known.tolist())
+        values.values.extend(hint[known].tolist())
+    if basis is not None:
+        start.initial_basis.CopyFrom(basis)
+    return start
+
+
+def _parameters(solver: SolverName, seed: int, threads: int, settings: Mapping[str, Any]) -> Any:
+    parameters = parameters_pb2.SolveParametersProto(random_seed=seed % (2**31 - 1))
+    if solver == "cp_sat":
+        parameters.threads = threads
+    if solver == "highs":
+        own = parameters.highs
+        tables = {bool: own.bool_options, int: own.int_options, float: own.double_options}
+        for name, value in settings.items():
+            tables.get(type(value), own.string_options)[name] = value
+    elif solver == "scip":
+        own = parameters.gscip
+        tables = {bool: own.bool_params, int: own.int_params, float: own.real_params}
+        for name, value in {"misc/catchctrlc": False, **settings}.items():
+            tables.get(type(value), own.char_params)[name] = value
+    else:
+        for name, value in settings.items():
+            setattr(getattr(parameters, solver), name, value)
+    return parameters
+
+
+def _run(
+    solver: SolverName,
+    proto: Any,
+    parameters: Any,
+    start: Any,
+    deadline: float,
+    stop: Callable[[], bool] | None,
+) -> Any:
+    """Solve in a thread of its own, so that the caller can leave a solver that overruns."""
+    interrupter = None if solver == "highs" else PySolveInterrupter()
+    outcome: list[Any] = []
+
+    def work() -> None:
+        setup, callbacks = parameters_pb2.SolverInitializerProto(), callback_pb2.CallbackRegistrationProto()
+        try:
+            outcome.append(
+                native.solve(
+                    proto, _SOLVERS[solver], setup, parameters, start, None, callbacks, None, interrupter
+                )
+            )
+        except Exception as error:  # noqa: BLE001 - handed to the caller's thread
+            outcome.append(error)
+
+    thread = threading.Thread(target=work, name="solver", daemon=True)
+    thread.start()
+    while thread.is_alive() and time.monotonic() < deadline + _GRACE_SECONDS and not (stop and stop()):
+        thread.join(_POLL_SECONDS)
+    if thread.is_alive() and interrupter is not None:
+        interrupter.interrupt()
+        thread.join(_GRACE_SECONDS / 2)
+    if not outcome:
+        _abandoned[:] = [*(other for other in _abandoned if other.is_alive()), thread]
+        return None
+    if isinstance(outcome[0], Exception):
+        # MathOpt reports a solver's numerical failure as an internal error. Any other is a faulty model.
+        if "INTERNAL" in str(outcome[0]):
+            return None
+        raise outcome[0]
+    return outcome[0]
+
+
+def _read(result: Any, no_bound: float) -> Solution:
+    reason = result.termination.reason
+    if reason == result_pb2.TERMINATION_REASON_INFEASIBLE:
+        return Solution("infeasible", -no_bound)
+    is_optimal = reason == result_pb2.TERMINATION_REASON_OPTIMAL
+    at_limit = reason in (
+        result_pb2.TERMINATION_REASON_FEASIBLE,
+        result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
+    )
+    bound = result.termination.objective_bounds.dual_bound if is_optimal or at_limit else no_bound
+    best = result.solutions[0] if result.solutions else None
+    if best is None or best.primal_solution.feasibility_status != solutions.SOLUTION_STATUS_FEASIBLE:
+        return Solution("unknown", bound)
+    return Solution(
+        "optimal" if is_optimal else "feasible",
+        bound,
+        best.primal_solution.objective_value,
+        np.array(best.primal_solution.variable_values.values, dtype=np.float64),
+        np.array(best.dual_solution.dual_values.values, dtype=np.float64),
+        np.array(best.dual_solution.reduced_costs.values, dtype=np.float64),
+        best.basis if best.HasField("basis") else None,
+    )
+
+
+def still_running() -> bool:
+    """Tell whether a solver that was left behind is still at work, which would delay the program's exit."""
+    return any(thread.is_alive() for thread in _abandoned)
+
+
+@atexit.register
+def _wait_for_abandoned() -> None:
+    """Native code that outlives the interpreter can crash the process as it exits."""
+    for thread in _abandoned:
+        thread.join()
