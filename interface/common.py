@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .kinds import Choice, Field, Integer, Number, Source, Text
 from .options import Options, SourceLike, option
-from .spec import Figure, Output
+from .spec import Figure
 
 
 class ReadingOptions(Options):
@@ -72,8 +72,6 @@ class SearchOptions(Options):
     )
 
 
-SUMMARY = Output("summary", "Summary", "none", ("name", "value"), extra=True)
-SECONDS = Figure("seconds", "Seconds")
 SOLVER_FIGURES = (
     Figure("status", "Status", is_text=True),
     Figure("objective", "Objective"),

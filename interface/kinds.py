@@ -17,6 +17,12 @@ from .text import tr
 class Kind:
     """Base of all kinds."""
 
+    @property
+    def is_input(self) -> bool:
+        """Tell whether values name data that the job reads."""
+        kind = self.item if isinstance(self, Several) else self
+        return isinstance(kind, (Source, File)) and not isinstance(kind, Destination)
+
     def clean(self, value: Any) -> Any:
         """Return the value in its proper type, or raise ``ValueError`` saying what was expected."""
         return value
@@ -150,6 +156,6 @@ class Several(Kind):
         return tuple(self.item.clean(part) for item in items for part in self._split(item))
 
     def _split(self, item: Any) -> Iterable[Any]:
-        if not isinstance(item, str) or isinstance(self.item, (Source, File)):
+        if not isinstance(item, str) or self.is_input:
             return [item]
         return [part.strip() for part in re.split("[,;]", item) if part.strip()]

@@ -40,6 +40,14 @@ class Option:
     def required(self) -> bool:
         return self.default is REQUIRED
 
+    @property
+    def default_text(self) -> str:
+        """Return the default as it would be typed, or nothing when there is none."""
+        if self.required or self.default is None or self.default is False:
+            return ""
+        values = self.default if isinstance(self.default, tuple) else (self.default,)
+        return ",".join(f"{value:.10g}" if isinstance(value, float) else str(value) for value in values)
+
 
 def option(kind: Kind, label: str, help: str, *, default: Any = REQUIRED, advanced: bool = False) -> Any:
     """Declare an option in the body of an ``Options`` class."""
@@ -95,5 +103,10 @@ def _clean(name: str, declared: Option, value: Any) -> Any:
     try:
         return declared.kind.clean(value)
     except ValueError as expected:
-        message = tr('"{label}" ({flag}) must be {expected}, not {value}.', **named, expected=expected, value=repr(value))
+        message = tr(
+            '"{label}" ({flag}) must be {expected}, not {value}.',
+            **named,
+            expected=expected,
+            value=repr(value),
+        )
         raise InputError(message) from None

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from .options import Options
-from .text import later
+from .text import format_number, later, tr
 
 GROUPS = {
     "start": later("Start here"),
@@ -42,6 +45,10 @@ class Figure:
     is_text: bool = False
 
 
+SUMMARY = Output("summary", later("Summary"), "none", ("name", "value"), extra=True)
+SECONDS = Figure("seconds", later("Seconds"))
+
+
 @dataclass(frozen=True)
 class JobSpec:
     """One job. The first sentence of ``help`` is its short description."""
@@ -55,6 +62,32 @@ class JobSpec:
     figures: tuple[Figure, ...] = ()
 
     @property
+    def description(self) -> str:
+        """Return the first sentence of the help, translated."""
+        return re.split(r"(?<=\.)\s", tr(self.help), maxsplit=1)[0]
+
+    @property
+    def all_outputs(self) -> tuple[Output, ...]:
+        """Add the summary table to plans and studies, so that a report can state their assumptions."""
+        plans = self.group in ("fixed", "mobile", "studies") or self.name == "plan"
+        wanted = plans and self.outputs and SUMMARY not in self.outputs
+        return (*self.outputs, SUMMARY) if wanted else self.outputs
+
+    @property
+    def all_figures(self) -> tuple[Figure, ...]:
+        return self.figures if SECONDS in self.figures else (*self.figures, SECONDS)
+
+    @property
     def layers_option(self) -> str:
         """Name the command line's option for the layers, which yields to a job's own ``output``."""
         return "layers" if "output" in self.options.declared else "output"
+
+    def describe(self, summary: Mapping[str, Any]) -> list[str]:
+        """Return a line for each figure that the summary holds."""
+        lines = []
+        for figure in self.all_figures:
+            value = summary.get(figure.name)
+            if value is not None:
+                shown = format_number(round(value, 6)) if isinstance(value, (int, float)) else value
+                lines.append(f"{tr(figure.label)}: {shown}")
+        return lines

@@ -9,11 +9,12 @@ import re
 import string
 from collections.abc import Iterable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
+from .about import RESOURCES
+
 LANGUAGE_VARIABLE = "ALCANCE_LANGUAGE"
-TRANSLATIONS = Path(__file__).parent.parent / "resources" / "translations"
+TRANSLATIONS = RESOURCES / "translations"
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
 
 

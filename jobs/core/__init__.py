@@ -1,0 +1,1 @@
+"""What every job shares: running, results, and the command line."""

@@ -1,0 +1,141 @@
+"""The ``alcance`` command."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import queue
+import signal
+import sys
+import threading
+import traceback
+from pathlib import Path
+from typing import NoReturn
+
+from ...geodata.files import remove_drafts
+from ...interface.errors import AlcanceError, InputError
+from ...interface.options import Options
+from ...interface.progress import Progress
+from ...interface.spec import JobSpec
+from ...interface.text import tr
+from .arguments import build_parser
+from .console import Console
+from .result import Result
+from .targets import check_layers_target
+
+CANCELLED = 130
+
+
+def main() -> NoReturn:
+    """Run the job that the arguments name, and exit: 0 done, 2 bad input, 3 no feasible plan, 1 otherwise."""
+    try:
+        arguments = vars(build_parser().parse_args())
+    except InputError as error:
+        sys.stderr.write(tr("Error: {message}", message=error) + "\n")
+        sys.exit(error.exit_code)
+    spec: JobSpec = arguments["spec"]
+    console = Console(spec, as_json=arguments["json"], as_events=arguments["events"])
+    target = arguments.get("layers_file")
+    run = _Run(spec, {name: arguments[name] for name in spec.options.declared}, target, console)
+    exit_code = run.wait(cancel_when_input_closes=arguments["events"])
+    remove_drafts()
+    sys.stderr.flush()
+    # A solver's threads cannot be interrupted, and an ordinary exit would wait for them.
+    os._exit(exit_code)
+
+
+class _Run:
+    """Works in a thread, so that the main one can answer a cancel while native code is busy."""
+
+    def __init__(
+        self, spec: JobSpec, values: dict[str, object], target: str | None, console: Console
+    ) -> None:
+        self._spec = spec
+        self._values = values
+        self._target = Path(target).expanduser() if target else None
+        self._console = console
+        self._partial: Result | None = None
+        self._cancelled = False
+        self._exit_codes: queue.SimpleQueue[int] = queue.SimpleQueue()
+
+    def wait(self, *, cancel_when_input_closes: bool) -> int:
+        """Run the job and return the exit code."""
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: self._exit_codes.put(CANCELLED))
+        if cancel_when_input_closes:
+            self._watch_input()
+        # macOS gives threads half a megabyte, too little for the solvers.
+        threading.stack_size(16 * 2**20)
+        threading.Thread(target=lambda: self._exit_codes.put(self._work()), daemon=True).start()
+        while True:
+            try:
+                # Windows delivers signals only between waits.
+                exit_code = self._exit_codes.get(timeout=0.2)
+            except queue.Empty:
+                continue
+            if exit_code == CANCELLED:
+                self._cancel()
+            return exit_code
+
+    def _watch_input(self) -> None:
+        # On Windows, loading a library hangs while another thread is reading descriptor 0.
+        pipe = os.dup(0)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+        def watch() -> None:
+            os.read(pipe, 1)
+            self._exit_codes.put(CANCELLED)
+
+        threading.Thread(target=watch, daemon=True).start()
+
+    def _work(self) -> int:
+        try:
+            self._run_job(self._spec.options(**self._values))
+        except AlcanceError as error:
+            self._console.show("error", str(error))
+            return error.exit_code
+        except MemoryError:
+            self._console.show(
+                "error", tr("The computer ran out of memory: use a smaller region or a cutoff.")
+            )
+            return 1
+        except BaseException as error:  # noqa: BLE001 (whatever it is, the main thread must hear of it)
+            traceback.print_exc()
+            self._console.show(
+                "error", tr("Alcance failed unexpectedly ({cause}). Please report it.", cause=repr(error))
+            )
+            return 1
+        return 0
+
+    def _run_job(self, options: Options) -> None:
+        if self._target:
+            check_layers_target(self._target, self._spec, options)
+        module = importlib.import_module(f"..{self._spec.name}", __package__)
+        result = getattr(module, self._spec.name).run(options, Progress(self._listen))
+        if self._cancelled:
+            return
+        if self._target:
+            result.write(self._target)
+        elif self._spec.outputs and self._spec.layers_option == "output":
+            self._console.show("log", tr("No layers were saved: name a file with --output."))
+        self._console.show("done", result.summary)
+
+    def _listen(self, kind: str, content: object) -> None:
+        if self._cancelled:
+            threading.Event().wait()  # Leave the processor to the thread that saves the partial result.
+        if isinstance(content, Result):
+            self._partial = content
+        else:
+            self._console.show(kind, content)
+
+    def _cancel(self) -> None:
+        self._cancelled = True
+        self._console.show("log", tr("Cancelled."))
+        if self._partial is None or self._target is None:
+            return
+        path = self._target.with_suffix(".partial" + self._target.suffix)
+        try:
+            self._partial.write(path)
+            self._console.show("partial", str(path))
+        except AlcanceError as error:
+            self._console.show("error", str(error))

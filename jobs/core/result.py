@@ -1,0 +1,93 @@
+"""What a job returns, and how it is saved."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...interface.about import version
+from ...interface.errors import InputError
+from ...interface.kinds import Destination, Several
+from ...interface.options import Options
+from ...interface.spec import SUMMARY, JobSpec
+from ...interface.text import tr
+from .targets import check_layers_target
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Result:
+    """A job's tables by layer name, and its summary."""
+
+    layers: dict[str, pd.DataFrame] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+    # Set once a job has run.
+    spec: JobSpec | None = field(default=None, repr=False)
+    options: Options | None = field(default=None, repr=False)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the layers to a GeoPackage, keeping its other layers, or the main table to a CSV file."""
+        from ...geodata.writing import write_csv, write_geopackage
+
+        if self.spec is None or self.options is None:
+            raise InputError(tr("Only the result of a job can be written."))
+        target = Path(path)
+        check_layers_target(target, self.spec, self.options)
+        if target.suffix.lower() == ".csv":
+            main = next(output.name for output in self.spec.outputs if not output.extra)
+            write_csv(target, self.layers[main])
+        else:
+            write_geopackage(target, self._layers_to_save(self.spec, self.options))
+
+    def _layers_to_save(self, spec: JobSpec, options: Options) -> dict[str, pd.DataFrame]:
+        import pandas as pd
+
+        layers = {out.name: self.layers[out.name] for out in spec.outputs if out.name in self.layers}
+        if SUMMARY in spec.all_outputs:
+            origin = {"job": spec.name, "version": version(), "format": RESULT_FORMAT}
+            entries = {**origin, **self.summary, "options": _recorded(options)}
+            rows = [(name, json.dumps(plain(value), ensure_ascii=False)) for name, value in entries.items()]
+            layers[SUMMARY.name] = pd.DataFrame(rows, columns=list(SUMMARY.fields))
+        return layers
+
+
+def plain(value: Any) -> Any:
+    """Return ``value`` in JSON's own types. What is not a finite number becomes ``None``."""
+    if hasattr(value, "columns"):
+        return tr("a data frame")
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, (str, int, float)) else str(value)
+
+
+def _recorded(options: Options) -> dict[str, Any]:
+    """Return the options that shaped a result. Files go by name alone, since results are passed around."""
+    recorded = {}
+    for name, declared in options.declared.items():
+        value = getattr(options, name)
+        if isinstance(declared.kind, Destination):
+            continue
+        if declared.kind.is_input and value is not None:
+            several = isinstance(declared.kind, Several)
+            value = [_file_name(item) for item in value] if several else _file_name(value)
+        recorded[name] = value
+    return recorded
+
+
+def _file_name(source: Any) -> Any:
+    return Path(source).name if isinstance(source, (str, Path)) else source
