@@ -1,0 +1,201 @@
+"""Where each row of a table is: from its geometry, its seat, or its latitude and longitude."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from ..interface.errors import InputError
+from ..interface.text import tr
+from .tables import Table
+
+WGS84 = CRS.from_epsg(4326)
+# Short enough to survive in a Shapefile.
+SEAT_FIELDS = ("seat_lon", "seat_lat")
+_LONGITUDES = ("longitude", "lon", "long", "lng")
+_LATITUDES = ("latitude", "lat")
+_BRAZIL = (-74.5, -34.5, -28.0, 6.0)
+
+Shapes = NDArray[np.object_]
+Coordinates = NDArray[np.float64]
+
+
+@dataclass
+class Positions:
+    """Each row's shape and point in ``crs``, and that point in degrees. Unknown is None, or NaN."""
+
+    crs: CRS | None
+    shapes: Shapes
+    points: Shapes
+    lonlat: Coordinates
+    warnings: list[str] = field(default_factory=list)
+    # Why there are no coordinates. It stops only a job that needs them.
+    fault: str | None = None
+
+
+def locate(table: Table) -> Positions:
+    """Return the positions of a table's rows."""
+    try:
+        if table.geometry is not None and not (table.geometry.isna() | table.geometry.is_empty).all():
+            return _from_shapes(table, np.array(table.geometry.array, dtype=object), table.geometry.crs)
+        if fields := coordinate_fields(table):
+            return _from_shapes(table, points_at(_read_degrees(table, fields)), None)
+        if wkt := table.find_any(("wkt", "geometry", "geom")):
+            texts = np.array([text or None for text in table.texts(wkt)], dtype=object)
+            return _from_shapes(table, shapely.from_wkt(texts, on_invalid="ignore"), None)
+    except InputError as fault:
+        return _nowhere(len(table), str(fault), [str(fault)])
+    return _nowhere(
+        len(table),
+        tr("{file} has no coordinates: use a layer, or add latitude and longitude fields.", file=table.name),
+        [],
+    )
+
+
+def coordinate_fields(table: Table) -> tuple[str, str] | None:
+    """Return the names of a table's longitude and latitude fields."""
+    for longitudes, latitudes in ((_LONGITUDES, _LATITUDES), (SEAT_FIELDS[:1], SEAT_FIELDS[1:])):
+        longitude, latitude = table.find_any(longitudes), table.find_any(latitudes)
+        if longitude and latitude:
+            return longitude, latitude
+    return None
+
+
+def points_at(coordinates: Coordinates) -> Shapes:
+    """Return points, with None where a coordinate is unknown."""
+    known = np.isfinite(coordinates).all(axis=1)
+    points = np.full(len(coordinates), None, dtype=object)
+    points[known] = shapely.points(coordinates[known])
+    return points
+
+
+def transform(coordinates: Coordinates, source: CRS, target: CRS) -> Coordinates:
+    """Return x and y in another CRS."""
+    if source == target:
+        return coordinates.copy()
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    return np.column_stack(transformer.transform(coordinates[:, 0].tolist(), coordinates[:, 1].tolist()))
+
+
+def _nowhere(count: int, fault: str, warnings: list[str]) -> Positions:
+    nothing = np.full(count, None, dtype=object)
+    return Positions(None, nothing, nothing, np.full((count, 2), np.nan), warnings, fault)
+
+
+def _read_degrees(table: Table, fields: tuple[str, str]) -> Coordinates:
+    columns = [table.numbers(name, -180, np.nan, maximum=180, grouped=False) for name in fields]
+    return np.column_stack(columns)
+
+
+def _from_shapes(table: Table, shapes: Shapes, crs: Any) -> Positions:
+    shapes = shapely.force_2d(shapes)
+    shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
+    points = _inner_points(shapes)
+    xy = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+    known = ~np.isnan(xy[:, 0])
+    if not known.any():
+        return _nowhere(
+            len(table),
+            tr(
+                "{file} has no coordinates: use a layer, or add latitude and longitude fields.",
+                file=table.name,
+            ),
+            [],
+        )
+    warnings = []
+    # A GeoPackage without a CRS names a placeholder for one.
+    crs = WGS84 if crs is None or crs.name.lower().startswith("undefined") else crs.to_2d()
+    if crs.is_geographic:
+        swapped = _swapped(xy)
+        if swapped.any():
+            xy[swapped] = xy[swapped, ::-1]
+            shapes[swapped] = shapely.transform(shapes[swapped], lambda pairs: pairs[:, ::-1])
+            rows = table.describe_rows(np.flatnonzero(swapped))
+            warnings.append(
+                tr(
+                    "In {file}, latitude and longitude were swapped in {rows}, and were put right.",
+                    file=table.name,
+                    rows=rows,
+                )
+            )
+    lonlat = _to_degrees(table, xy, crs)
+    if np.mean(_in_brazil(lonlat[known])) > 0.5:
+        # Geocoders write 0, 0 for a place that they did not find.
+        nowhere = (xy == 0).all(axis=1) & crs.is_geographic
+        xy[nowhere], lonlat[nowhere], shapes[nowhere] = np.nan, np.nan, None
+        abroad = known & ~nowhere & ~_in_brazil(lonlat)
+        if abroad.any():
+            rows = table.describe_rows(np.flatnonzero(abroad))
+            warnings.append(
+                tr(
+                    "In {file}, the position is outside Brazil in {rows}: check the coordinates.",
+                    file=table.name,
+                    rows=rows,
+                )
+            )
+    if all(map(table.find, SEAT_FIELDS)):
+        seats = _read_degrees(table, SEAT_FIELDS)
+        seated = np.isfinite(seats).all(axis=1)
+        lonlat[seated], xy[seated] = seats[seated], transform(seats[seated], WGS84, crs)
+    return Positions(crs, shapes, points_at(xy), lonlat, warnings)
+
+
+def _inner_points(shapes: Shapes) -> Shapes:
+    """Return each shape's centroid, or a point on it where the centroid falls outside."""
+    points = shapes.copy()
+    others = shapely.get_type_id(shapes) > shapely.GeometryType.POINT
+    valid = shapes[others]
+    broken = ~shapely.is_valid(valid)
+    valid[broken] = shapely.make_valid(valid[broken])
+    centres = shapely.centroid(valid)
+    outside = ~shapely.intersects(valid, centres)
+    centres[outside] = shapely.point_on_surface(valid[outside])
+    points[others] = centres
+    return points
+
+
+def _in_brazil(lonlat: Coordinates) -> NDArray[np.bool_]:
+    west, south, east, north = _BRAZIL
+    return (lonlat[:, 0] > west) & (lonlat[:, 0] < east) & (lonlat[:, 1] > south) & (lonlat[:, 1] < north)
+
+
+def _swapped(xy: Coordinates) -> NDArray[np.bool_]:
+    """Find the points written latitude first. Brazil so written lies in the South Atlantic, far from towns."""
+    known = ~np.isnan(xy[:, 0])
+    x, y = np.abs(xy[known]).T
+    if np.all((y > 90) & (y <= 180) & (x <= 90)):
+        return np.asarray(known)
+    return _in_brazil(xy[:, ::-1]) & ~_in_brazil(xy)
+
+
+def _to_degrees(table: Table, xy: Coordinates, crs: CRS) -> Coordinates:
+    known = ~np.isnan(xy[:, 0])
+    try:
+        lonlat = transform(xy, crs, WGS84)
+    except ProjError:
+        lonlat = np.full_like(xy, np.nan)
+    impossible = known & ~(np.abs(lonlat) <= (180, 90)).all(axis=1)
+    if crs.is_projected and _in_brazil(xy[known]).all():
+        impossible = known  # Degrees, labelled as metres
+    elif crs.is_projected and (area := crs.area_of_use) and area.west < area.east:
+        # A state may spill over its UTM zone, but not lie wholly this far from it.
+        near = (lonlat > (area.west - 20, area.south - 10)) & (lonlat < (area.east + 20, area.north + 10))
+        impossible |= known & ~near.all(axis=1).any()
+    if impossible.any():
+        raise InputError(
+            tr(
+                "In {file}, the coordinates in {rows} do not fit the CRS {crs}: correct them, "
+                "or assign the layer its true CRS.",
+                file=table.name,
+                rows=table.describe_rows(np.flatnonzero(impossible)),
+                crs=crs.name,
+            )
+        )
+    lonlat[~known] = np.nan
+    return lonlat

@@ -1,0 +1,87 @@
+"""What one cell says, as text or as an id."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
+_ESCAPED = re.compile(r"'[\d=+@-]")
+_ZERO_FRACTION = re.compile(r"(-?\d+)[.,]0+")
+_GROUPED_ID = re.compile(r"[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})+")
+_SCIENTIFIC = re.compile(r"(\d)[.,](\d+)[eE]\+(\d{1,2})")
+_NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
+
+
+def text_of(cell: object) -> str:
+    """Return a cell as trimmed text: empty when missing, and a whole number without its ``.0``."""
+    if isinstance(cell, str):
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).replace("\xa0", " ")
+        cell = cell.strip(" \t\r\n\x00\x1a")
+        # Spreadsheets keep text from becoming a number or a formula by writing ="0123" or '0123.
+        if cell.startswith('="') and cell.endswith('"'):
+            return cell[2:-1]
+        return cell[1:] if cell.startswith("'") and _ESCAPED.match(cell) else cell
+    if pd.isna(cell) is True:
+        return ""
+    if isinstance(cell, (float, np.floating)) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+def id_of(cell: object) -> str:
+    """Return a cell as an id, the same whether a code was saved as text or as a formatted number."""
+    text = text_of(cell)
+    if text.isdigit():
+        return text
+    if _GROUPED_ID.fullmatch(text):
+        return re.sub(r"\D", "", text)
+    if whole := _ZERO_FRACTION.fullmatch(text):
+        return whole[1]
+    if scientific := _SCIENTIFIC.fullmatch(text):
+        digits, length = scientific[1] + scientific[2], int(scientific[3]) + 1
+        if len(digits) >= length and not digits[length:].strip("0"):
+            return digits[:length]
+    return text
+
+
+def has_lost_digits(identifier: str) -> bool:
+    """Say whether a spreadsheet rounded a long code to something like 3,1062E+14."""
+    return _SCIENTIFIC.fullmatch(identifier) is not None
+
+
+def plain_words(text: str) -> str:
+    """Return lower-case words without accents or punctuation, for comparing names."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _NOT_ALPHANUMERIC.sub(" ", bare).strip()
+
+
+def distinct(column: pd.Series) -> tuple[NDArray[np.signedinteger[Any]], list[object]]:
+    """Return a column's different cells and each row's index among them, so each is read only once."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes, cells = column.array.codes, column.array.categories
+    else:
+        try:
+            codes, cells = pd.factorize(column)
+        except TypeError:  # Lists and other unhashable cells
+            codes, cells = pd.factorize(column.map(str, na_action="ignore"))
+    values = cells.tolist()
+    # A missing cell has code -1, which picks the last item.
+    if len(codes) and codes.min() < 0:
+        values.append(None)
+    return codes, values
+
+
+def is_filled(column: pd.Series) -> NDArray[np.bool_]:
+    """Say which cells of a column hold anything."""
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        return np.asarray(column.notna(), dtype=bool)
+    codes, cells = distinct(column)
+    return np.array([text_of(cell) != "" for cell in cells], dtype=bool)[codes]

@@ -1,0 +1,93 @@
+"""Excel and OpenDocument workbooks."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+import pandas as pd
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from ...interface.errors import InputError
+from ...interface.text import tr
+from . import limits
+from .archives import choose_part, native_faults, open_archive
+from .cells import plain_words, text_of
+from .layout import ROWS_SEARCHED, build_table, find_header
+from .table import Table
+
+_DIMENSION = re.compile(rb'dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,9})"')
+
+
+def read_workbook(
+    content: bytes, name: str, sheet: str | None, prefer: str | None, expected: Sequence[str]
+) -> Table:
+    """Read the sheet that is named or preferred, else the one with the expected fields, else the longest."""
+    limits.check_size(name, len(content), limits.MOST_PACKED_BYTES)
+    if content.startswith(b"PK"):
+        with open_archive(io.BytesIO(content), name) as archive:
+            _check_dimensions(archive, name)
+    with native_faults(name):
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        titles = [
+            about.name
+            for about in workbook.sheets_metadata
+            if about.typ == SheetTypeEnum.WorkSheet and (sheet or about.visible == SheetVisibleEnum.Visible)
+        ]
+    if sheet or prefer in titles:
+        titles = [choose_part(name, titles, sheet, prefer)]
+    tables = {
+        title: table
+        for title in titles
+        if (table := _read_sheet(workbook, title, name, expected)) is not None
+    }
+    if not tables:
+        raise InputError(tr("{file} has no rows: check the file, and any filter or selection.", file=name))
+    wanted = set(map(plain_words, expected))
+    fitting = [
+        title for title, table in tables.items() if wanted and wanted <= set(map(plain_words, table.fields))
+    ]
+    if not fitting:
+        longest = max(tables.values(), key=len)
+        # Sheets of one shape are versions of one table, such as years, and only the user can choose.
+        fitting = [
+            title
+            for title, table in tables.items()
+            if len(table) > 0.9 * len(longest) - 1e-9 or table.fields == longest.fields
+        ]
+        fitting = [title for title in fitting if not _is_percentage(tables[title])] or fitting
+    return tables[choose_part(name, fitting, None, None)]
+
+
+def _is_percentage(table: Table) -> bool:
+    """Say whether a sheet is the twin, in percent, that SIDRA adds to a table of counts."""
+    return any("percentual" in row[0] for row in table.heading if row)
+
+
+def _check_dimensions(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuse a vast sheet before it is laid out in memory, as one stray cell far away would have it."""
+    for member in archive.namelist():
+        if member.startswith("xl/worksheets/") and member.endswith(".xml"):
+            with archive.open(member) as stream:
+                corner = _DIMENSION.search(stream.read(4000))
+            if corner:
+                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
+                limits.check_shape(name, int(corner[2]), columns, limits.MOST_SHEET_CELLS)
+
+
+def _read_sheet(workbook: CalamineWorkbook, title: str, name: str, expected: Sequence[str]) -> Table | None:
+    with native_faults(name):
+        sheet = workbook.get_sheet_by_name(title)
+    if sheet.end is None:
+        return None
+    limits.check_shape(name, sheet.end[0] + 1, sheet.end[1] + 1, limits.MOST_SHEET_CELLS)
+    with native_faults(name):
+        cells = sheet.to_python(skip_empty_area=False)
+    rows = [[text_of(cell) for cell in row] for row in cells[:ROWS_SEARCHED]]
+    if not any(map(any, rows)):
+        return None
+    header = find_header(rows, expected)
+    body = pd.DataFrame(cells[header + 1 :], columns=range(len(rows[header])), dtype=object)
+    return build_table(name, rows[: header + 1], body)

@@ -1,0 +1,77 @@
+"""Layers that GDAL reads: GeoPackage, Shapefile, GeoJSON and the rest."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from shapely.errors import GEOSException
+
+from ...interface.errors import InputError
+from ...interface.text import tr
+from .archives import choose_part
+from .decoding import detect_encoding
+from .table import Table, name_fields
+
+# Tables that QGIS and Alcance keep beside the data.
+_SIDE_TABLES = {"summary", "layer_styles", "qgis_projects"}
+
+
+def read_vector(
+    source: Path | bytes, name: str, layer: str | None, prefer: str | None, encoding: str | None
+) -> Table:
+    """Read one layer."""
+    try:
+        with warnings.catch_warnings():
+            # GDAL remarks on measures, open rings and the like, none of which matters here.
+            warnings.simplefilter("ignore")
+            layers = [str(row[0]) for row in pyogrio.list_layers(source)]
+            choices = [each for each in layers if layer or each not in _SIDE_TABLES] or layers
+            # By position, because a layer in memory has a new name each time that it is opened.
+            position = layers.index(choose_part(name, choices, layer, prefer))
+            key = pyogrio.read_info(source, layer=position)["fid_column"] or "fid"
+            frame = pyogrio.read_dataframe(
+                source,
+                layer=position,
+                encoding=_shapefile_encoding(source, name, encoding),
+                fid_as_index=True,
+                force_2d=True,
+                on_invalid="fix",
+            )
+    except (DataSourceError, DataLayerError, GEOSException, ValueError, IndexError) as error:
+        raise InputError(
+            tr("{file} is not a table or a layer that can be read: save it as CSV or GeoPackage.", file=name)
+        ) from error
+    feature_ids = frame.index.to_numpy()
+    table = table_of_frame(frame, name)
+    if key.casefold() not in map(str.casefold, table.frame.columns):
+        table.frame[key] = feature_ids
+        table.key_field = key
+    return table
+
+
+def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
+    """Wrap a data frame, which is left as it was. An index that has a name becomes a field."""
+    keeps_index = all(level not in (None, "fid", *frame.columns) for level in frame.index.names)
+    frame = frame.reset_index(drop=not keeps_index)
+    names, repeated = name_fields(frame.columns)
+    frame.columns = names
+    table = Table(frame, name, pd.RangeIndex(1, len(frame) + 1), repeated_fields=repeated)
+    # QGIS gives every field of a CSV layer as text.
+    table.untyped = not any(pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes)
+    return table
+
+
+def _shapefile_encoding(source: Path | bytes, name: str, chosen: str | None) -> str | None:
+    """Detect the encoding of a Shapefile that declares none, where GDAL would assume Latin-1."""
+    if not isinstance(source, Path) or source.suffix.lower() != ".shp":
+        return None
+    parts = {path.suffix.lower(): path for path in source.parent.iterdir() if path.stem == source.stem}
+    if ".cpg" in parts or ".dbf" not in parts:
+        return None
+    content = parts[".dbf"].read_bytes()
+    records = content[int.from_bytes(content[8:10], "little") :]
+    return detect_encoding(records.replace(b"\0", b""), name, chosen).removesuffix("-sig")
