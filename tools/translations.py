@@ -1,4 +1,4 @@
-"""Lists the texts that lack a Brazilian Portuguese translation: ``python tools/translations.py [PATH...]``."""
+"""Lists the texts that lack a Portuguese translation: ``python tools/translations.py [PATH...]``."""
 
 from __future__ import annotations
 
