@@ -1,0 +1,1 @@
+"""Maximum coverage with capacity: place units to serve the most exams, then with the least travel."""
