@@ -1,0 +1,1 @@
+"""Tables of distances: reading, checking, and making them from straight lines."""

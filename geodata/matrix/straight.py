@@ -1,0 +1,80 @@
+"""Distances in a straight line, on the WGS 84 ellipsoid."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import Geod, Transformer
+
+from ...interface.progress import Progress
+from .pairs import Floats, Indexes, Pairs, check_pair_count, join_pairs
+
+_ELLIPSOID = Geod(ellps="WGS84")
+# The ellipsoid curves no more tightly than this anywhere, so an angle times it never overstates a distance.
+_LEAST_RADIUS_KM = 6335.0
+_PAIRS_IN_A_BLOCK = 200_000
+
+
+def geodesic_km(start: Floats, end: Floats) -> Floats:
+    """Return the distance from each row of longitude and latitude to the same row of ``end``."""
+    metres = _ELLIPSOID.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2]
+    return np.asarray(metres, dtype=np.float64) / 1000
+
+
+def from_lonlat(shapes: NDArray[Any], crs: Any) -> NDArray[Any]:
+    """Return shapes drawn in longitude and latitude in another CRS."""
+    return np.asarray(shapely.transform(shapes, lambda xy: reproject(xy, 4326, crs)), dtype=object)
+
+
+def reproject(xy: Floats, source: Any, target: Any) -> Floats:
+    """Return two or more points in another CRS, without making a Python object of each."""
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
+
+
+def straight_pairs(
+    origins: Floats, destinations: Floats, *, factor: float, kmh: float, cutoff_km: float, progress: Progress
+) -> Pairs:
+    """Return the pairs whose straight line times ``factor`` is within the cutoff, which may be infinite."""
+    if np.isinf(cutoff_km):
+        check_pair_count(len(origins) * len(destinations))
+    starts, ends = _unit_vectors(origins), _unit_vectors(destinations)
+    least_cosine = np.cos(min(cutoff_km / factor / _LEAST_RADIUS_KM, np.pi)) - 1e-12
+
+    def measure(block: Indexes) -> Pairs:
+        rows, destination = np.nonzero(np.einsum("ik,jk->ij", starts[block], ends) >= least_cosine)
+        km = geodesic_km(origins[block[rows]], destinations[destination]) * factor
+        pairs = Pairs(block[rows].astype(np.int32), destination.astype(np.int32), km, km / kmh * 60)
+        return pairs.take(km <= cutoff_km)
+
+    size = max(1, _PAIRS_IN_A_BLOCK // len(destinations))
+    return join_pairs(in_blocks(measure, len(origins), size, progress))
+
+
+def in_blocks(work: Callable[[Indexes], Pairs], count: int, size: int, progress: Progress) -> Iterator[Pairs]:
+    """Yield, in order, the result of ``work`` on each block of ``range(count)``, using every core."""
+    blocks = [np.arange(first, min(first + size, count)) for first in range(0, max(count, 1), size)]
+    pool = ThreadPoolExecutor(core_count())
+    try:
+        for done, pairs in enumerate(pool.map(work, blocks), start=1):
+            progress.advance(done / len(blocks))
+            yield pairs
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def core_count() -> int:
+    """Return how many threads are worth starting."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+def _unit_vectors(lonlat: Floats) -> Floats:
+    lon, lat = np.radians(lonlat).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -1,0 +1,1 @@
+"""Road networks: reading, downloading, saving and searching them."""
