@@ -19,11 +19,21 @@ _LOCK_WAIT_SECONDS = 3
 _FORMULA = r"[=@\t\r]|[+-](?![\d.,]*$)"
 
 
-def write_geopackage(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
-    """Add or replace ``layers``, keeping every other layer of an existing file."""
+def write_geopackage(path: Path, layers: Mapping[str, pd.DataFrame | None]) -> None:
+    """Add or replace ``layers``, keeping every other layer of an existing file.
+
+    A layer given as ``None`` is emptied if the file has it, so that an earlier run's rows cannot pass
+    for this one's.
+    """
+    if not path.exists() and all(frame is None for frame in layers.values()):
+        return
     with editing_geopackage(path) as draft:
+        existing = {name for name, _ in pyogrio.list_layers(draft)} if draft.exists() else set()
         for name, frame in layers.items():
-            write_layer(draft, name, frame)
+            if frame is not None:
+                write_layer(draft, name, frame)
+            elif name in existing:
+                write_layer(draft, name, pyogrio.read_dataframe(draft, layer=name, where="0 = 1"))
 
 
 def write_layer(draft: Path, name: str, frame: pd.DataFrame) -> None:

@@ -35,6 +35,8 @@ class Option:
     help: str
     default: Any
     advanced: bool
+    # When left unset, the variable or QGIS setting that ``setting_of`` names comes before the default.
+    is_setting: bool = False
 
     @property
     def required(self) -> bool:
@@ -49,9 +51,22 @@ class Option:
         return ",".join(f"{value:.10g}" if isinstance(value, float) else str(value) for value in values)
 
 
-def option(kind: Kind, label: str, help: str, *, default: Any = REQUIRED, advanced: bool = False) -> Any:
+def option(
+    kind: Kind,
+    label: str,
+    help: str,
+    *,
+    default: Any = REQUIRED,
+    advanced: bool = False,
+    setting: bool = False,
+) -> Any:
     """Declare an option in the body of an ``Options`` class."""
-    return Option(kind, label, help, default, advanced)
+    return Option(kind, label, help, default, advanced, setting)
+
+
+def setting_of(name: str) -> str:
+    """Return the name of the setting, and environment variable, that stands behind an option."""
+    return "ALCANCE_" + name.upper()
 
 
 def flag_of(name: str) -> str:
@@ -96,6 +111,8 @@ class Options:
 
 def _clean(name: str, declared: Option, value: Any) -> Any:
     named = {"label": tr(declared.label), "flag": flag_of(name)}
+    if declared.is_setting and not value:
+        value = os.environ.get(setting_of(name))
     if value is None or (isinstance(value, (str, list, tuple)) and not value):
         if declared.required:
             raise InputError(tr('"{label}" ({flag}) is needed.', **named))

@@ -82,6 +82,20 @@ class JobSpec:
         """Name the command line's option for the layers, which yields to a job's own ``output``."""
         return "layers" if "output" in self.options.declared else "output"
 
+    @property
+    def has_one_table(self) -> bool:
+        """Tell whether a CSV file can hold the result."""
+        return sum(not output.extra for output in self.outputs) == 1
+
+    def sink_name(self, output: Output) -> str:
+        """Return an output's name in Processing, where it may not be an input's too."""
+        return ("OUTPUT_" if output.name in self.options.declared else "") + output.name.upper()
+
+    def figure_name(self, figure: Figure) -> str:
+        """Return a figure's name in Processing, where it may not be a layer's too."""
+        taken = {self.sink_name(output) for output in self.all_outputs}
+        return figure.name.upper() + ("_COUNT" if figure.name.upper() in taken else "")
+
     def describe(self, summary: Mapping[str, Any]) -> list[str]:
         """Return a line for each figure that the summary holds."""
         lines = []

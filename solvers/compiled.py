@@ -10,6 +10,11 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def compiled_with(**options: Any) -> Callable[[Function], Function]:
+    """Return ``compiled`` with further options for numba."""
+    return lambda function: cast("Function", numba.njit(cache=True, nogil=True, **options)(function))
+
+
 def compiled(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and run without the interpreter's lock."""
-    return cast("Function", numba.njit(cache=True, nogil=True)(function))
+    return cast("Function", compiled_with()(function))

@@ -53,9 +53,20 @@ def _add_options(command: argparse.ArgumentParser, spec: JobSpec) -> None:
     if spec.outputs:
         command.add_argument(
             flag_of(spec.layers_option),
-            dest="layers_file",
+            dest="layer_files",
+            action="append",
             metavar="FILE",
             help=tr("Where to write the layers: a .gpkg file, or a .csv file for a single table."),
+        )
+        command.add_argument(
+            "--layer",
+            dest="single_layers",
+            action="append",
+            metavar="NAME=FILE",
+            help=tr(
+                "Write one layer ({names}) to its own .csv or .gpkg file. May be repeated.",
+                names=", ".join(output.name for output in spec.all_outputs),
+            ),
         )
     command.add_argument("--json", action="store_true", help=tr("Print the summary as JSON."))
     # How QGIS runs a job: see interface.events.

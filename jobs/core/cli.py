@@ -21,7 +21,7 @@ from ...interface.text import tr
 from .arguments import build_parser
 from .console import Console
 from .result import Result
-from .targets import check_layers_target
+from .targets import Target, check_targets
 
 CANCELLED = 130
 
@@ -35,8 +35,9 @@ def main() -> NoReturn:
         sys.exit(error.exit_code)
     spec: JobSpec = arguments["spec"]
     console = Console(spec, as_json=arguments["json"], as_events=arguments["events"])
-    target = arguments.get("layers_file")
-    run = _Run(spec, {name: arguments[name] for name in spec.options.declared}, target, console)
+    targets = [Target(Path(file).expanduser()) for file in arguments.get("layer_files") or ()]
+    targets += [Target.for_layer(text) for text in arguments.get("single_layers") or ()]
+    run = _Run(spec, {name: arguments[name] for name in spec.options.declared}, targets, console)
     exit_code = run.wait(cancel_when_input_closes=arguments["events"])
     remove_drafts()
     sys.stderr.flush()
@@ -48,11 +49,11 @@ class _Run:
     """Works in a thread, so that the main one can answer a cancel while native code is busy."""
 
     def __init__(
-        self, spec: JobSpec, values: dict[str, object], target: str | None, console: Console
+        self, spec: JobSpec, values: dict[str, object], targets: list[Target], console: Console
     ) -> None:
         self._spec = spec
         self._values = values
-        self._target = Path(target).expanduser() if target else None
+        self._targets = targets
         self._console = console
         self._partial: Result | None = None
         self._cancelled = False
@@ -108,14 +109,13 @@ class _Run:
         return 0
 
     def _run_job(self, options: Options) -> None:
-        if self._target:
-            check_layers_target(self._target, self._spec, options)
+        check_targets(self._targets, self._spec, options)
         module = importlib.import_module(f"..{self._spec.name}", __package__)
         result = getattr(module, self._spec.name).run(options, Progress(self._listen))
         if self._cancelled:
             return
-        if self._target:
-            result.write(self._target)
+        if self._targets:
+            result.write_to(self._targets)
         elif self._spec.outputs and self._spec.layers_option == "output":
             self._console.show("log", tr("No layers were saved: name a file with --output."))
         self._console.show("done", result.summary)
@@ -131,9 +131,9 @@ class _Run:
     def _cancel(self) -> None:
         self._cancelled = True
         self._console.show("log", tr("Cancelled."))
-        if self._partial is None or self._target is None:
+        if self._partial is None or not self._targets:
             return
-        path = self._target.with_suffix(".partial" + self._target.suffix)
+        path = self._targets[0].path.with_suffix(".partial.gpkg")
         try:
             self._partial.write(path)
             self._console.show("partial", str(path))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from ...interface.kinds import Destination, Several
 from ...interface.options import Options
 from ...interface.spec import SUMMARY, JobSpec
 from ...interface.text import tr
-from .targets import check_layers_target
+from .targets import Target, check_targets
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,22 +36,30 @@ class Result:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the layers to a GeoPackage, keeping its other layers, or the main table to a CSV file."""
+        self.write_to([Target(Path(path))])
+
+    def write_to(self, targets: Sequence[Target]) -> None:
+        """Save to several files, each in one step."""
         from ...geodata.writing import write_csv, write_geopackage
 
         if self.spec is None or self.options is None:
             raise InputError(tr("Only the result of a job can be written."))
-        target = Path(path)
-        check_layers_target(target, self.spec, self.options)
-        if target.suffix.lower() == ".csv":
-            main = next(output.name for output in self.spec.outputs if not output.extra)
-            write_csv(target, self.layers[main])
-        else:
-            write_geopackage(target, self._layers_to_save(self.spec, self.options))
+        check_targets(targets, self.spec, self.options)
+        layers = self._layers_to_save(self.spec, self.options)
+        geopackages: dict[Path, dict[str, pd.DataFrame | None]] = {}
+        for target in targets:
+            tables = {table: layers.get(name) for table, name in target.tables(self.spec).items()}
+            if not target.is_csv:
+                geopackages.setdefault(target.path, {}).update(tables)
+            elif (frame := next(iter(tables.values()))) is not None:
+                write_csv(target.path, frame)
+        for path, tables in geopackages.items():
+            write_geopackage(path, tables)
 
     def _layers_to_save(self, spec: JobSpec, options: Options) -> dict[str, pd.DataFrame]:
         import pandas as pd
 
-        layers = {out.name: self.layers[out.name] for out in spec.outputs if out.name in self.layers}
+        layers = dict(self.layers)
         if SUMMARY in spec.all_outputs:
             origin = {"job": spec.name, "version": version(), "format": RESULT_FORMAT}
             entries = {**origin, **self.summary, "options": _recorded(options)}

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from ...geodata.files import check_writable
@@ -14,12 +15,55 @@ from ...interface.spec import JobSpec
 from ...interface.text import tr
 
 
-def check_layers_target(path: Path, spec: JobSpec, options: Options) -> None:
-    """Refuse a file that cannot take the job's layers, or that holds one of its inputs."""
-    one_table = sum(not output.extra for output in spec.outputs) == 1
-    _check_extension(path, ("gpkg", "csv") if one_table else ("gpkg",))
-    check_writable(path)
-    _check_inputs_are_safe(path, options, [output.name for output in spec.all_outputs])
+@dataclass(frozen=True)
+class Target:
+    """A file for a job's layers: all of them, or just ``layer``, which a GeoPackage stores as ``table``."""
+
+    path: Path
+    layer: str | None = None
+    table: str | None = None
+
+    @classmethod
+    def for_layer(cls, text: str) -> Target:
+        """Read ``NAME=FILE`` or ``NAME=FILE|layername=TABLE``."""
+        layer, _, file = text.partition("=")
+        file, _, table = file.partition("|layername=")
+        return cls(Path(file).expanduser(), layer, table or None)
+
+    @property
+    def is_csv(self) -> bool:
+        return self.path.suffix.lower() == ".csv"
+
+    def tables(self, spec: JobSpec) -> dict[str, str]:
+        """Return the layers that go into this file, by the name that each takes there."""
+        if self.layer is not None:
+            return {self.table or self.layer: self.layer}
+        return {out.name: out.name for out in spec.all_outputs if not (self.is_csv and out.extra)}
+
+
+def check_targets(targets: Sequence[Target], spec: JobSpec, options: Options) -> None:
+    """Refuse a file that cannot take its layers, or that holds one of the job's inputs."""
+    names = [output.name for output in spec.all_outputs]
+    claimed: dict[tuple[Path, str], str] = {}
+    for target in targets:
+        if target.layer is not None and target.layer not in names:
+            raise InputError(
+                tr(
+                    "There is no layer {name}: choose among {names}.",
+                    name=target.layer,
+                    names=", ".join(names),
+                )
+            )
+        tables = target.tables(spec)
+        _check_extension(target.path, ("gpkg", "csv") if len(tables) == 1 else ("gpkg",))
+        check_writable(target.path)
+        _check_inputs_are_safe(target.path, options, None if target.is_csv else [t.lower() for t in tables])
+        for table, layer in tables.items():
+            place = (target.path.resolve(), "" if target.is_csv else table.lower())
+            if claimed.setdefault(place, layer) != layer:
+                raise InputError(
+                    tr("Two outputs would both be written to {path}: give each its own.", path=target.path)
+                )
 
 
 def check_destinations(options: Options) -> None:

@@ -1,0 +1,203 @@
+"""An algorithm that hands its inputs to a job in the child process and delivers the results."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputString,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingUtils,
+)
+
+from ..interface import kinds
+from ..interface.options import flag_of
+from ..interface.text import tr
+from . import environment
+from .algorithm import SpecAlgorithm
+from .child import CancelledError
+from .loading import load_on_completion, store_style
+from .parameters import file_filter, texts_of
+from .running import JobRun
+from .sinks import Sink, open_layer, sink_parameter
+from .sources import hand_over, origin_of
+
+SUMMARY_JSON = "SUMMARY_JSON"
+
+
+class JobAlgorithm(SpecAlgorithm):
+    """Declare, hand over the inputs, run, fill the sinks."""
+
+    def initAlgorithm(self, configuration: Mapping[str, Any] | None = None) -> None:
+        super().initAlgorithm(configuration)
+        spec = self.SPEC
+        if spec.outputs and spec.layers_option == "output":
+            formats = file_filter(("gpkg", "csv") if spec.has_one_table else ("gpkg",))
+            whole = QgsProcessingParameterFileDestination(
+                "OUTPUT", tr("Result file"), formats, None, True, False
+            )
+            whole.setHelp(
+                tr("One file for all the layers, so that they outlast the project. Reports are made from it.")
+            )
+            self.addParameter(whole)
+        for output in spec.all_outputs:
+            self.addParameter(sink_parameter(spec, output))
+        self.addOutput(QgsProcessingOutputString(SUMMARY_JSON, tr("Summary as JSON")))
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        python = environment.job_python()
+        run = _AlgorithmRun(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
+                return run.complete(python, Path(scratch))
+        except CancelledError:
+            return run.after_cancel()
+
+
+class _AlgorithmRun:
+    def __init__(
+        self,
+        algorithm: JobAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self._algorithm = algorithm
+        self._spec = spec = algorithm.SPEC
+        self._parameters = parameters
+        self._context = context
+        self._feedback = feedback
+        self._job = JobRun(spec, feedback)
+        # What the job writes where the user said, by parameter.
+        self._files: dict[str, Path] = {}
+        requested = (
+            Sink.requested(output, algorithm.parameterDefinition(spec.sink_name(output)), parameters, context)
+            for output in spec.all_outputs
+        )
+        self._sinks = [sink for sink in requested if sink]
+
+    def complete(self, python: str, scratch: Path) -> dict[str, Any]:
+        """Run the job and return the algorithm's results."""
+        flags = self._option_flags(scratch)
+        geopackage, layer_flags = self._layer_flags()
+        self._protect_inputs()
+        written = [geopackage, *self._files.values(), *(sink.file for sink in self._sinks if sink.file)]
+        summary = self._job.run(python, flags + layer_flags, written)
+        for line in self._spec.describe(summary):
+            self._feedback.pushInfo(line)
+        return {
+            **{self._spec.figure_name(figure): summary.get(figure.name) for figure in self._spec.all_figures},
+            **{name: str(path) for name, path in self._files.items()},
+            **self._deliver(geopackage),
+            SUMMARY_JSON: json.dumps(summary, ensure_ascii=False),
+        }
+
+    def after_cancel(self) -> dict[str, Any]:
+        """Point to what a cancelled study had found. QGIS loads no layers after a cancel."""
+        if self._job.partial_file is None:
+            return {}
+        self._feedback.pushWarning(tr("What was found so far is in {path}.", path=self._job.partial_file))
+        return {"OUTPUT": str(self._job.partial_file)}
+
+    def _option_flags(self, scratch: Path) -> list[str]:
+        flags = []
+        for name, declared in self._spec.options.declared.items():
+            definition = self._algorithm.parameterDefinition(name.upper())
+            if isinstance(declared.kind, kinds.Source):
+                path = hand_over(definition, self._parameters, self._context, self._feedback, scratch)
+                texts = [path] if path else []
+            else:
+                texts = texts_of(definition, declared, self._parameters, self._context)
+            if isinstance(declared.kind, kinds.Destination) and texts:
+                self._files[name.upper()] = Path(texts[0])
+            is_flag = isinstance(declared.kind, kinds.Flag)
+            flags += [flag_of(name) if is_flag else f"{flag_of(name)}={text}" for text in texts]
+        return flags
+
+    def _layer_flags(self) -> tuple[Path, list[str]]:
+        """Return the GeoPackage that the other sinks are filled from, and the flags that place the layers."""
+        wholes = []
+        if self._spec.outputs and self._spec.layers_option == "output":
+            chosen = self._algorithm.parameterAsFileOutput(self._parameters, "OUTPUT", self._context)
+            if chosen:
+                self._files["OUTPUT"] = Path(chosen).absolute()
+                wholes.append(self._files["OUTPUT"])
+        kept = bool(wholes) and wholes[0].suffix.lower() == ".gpkg"
+        geopackage = (
+            wholes[0] if kept else Path(QgsProcessingUtils.generateTempFilename(f"{self._spec.name}.gpkg"))
+        )
+        if not kept and any(not sink.written_by_child for sink in self._sinks):
+            wholes.append(geopackage)
+        flags = [f"{flag_of(self._spec.layers_option)}={path}" for path in wholes]
+        flags += [
+            f"--layer={sink.output.name}={sink.written_by_child}"
+            for sink in self._sinks
+            if sink.written_by_child
+        ]
+        return geopackage, flags
+
+    def _protect_inputs(self) -> None:
+        """Refuse to write over an input. The child cannot tell when it is given a copy."""
+        targets: list[tuple[Path, set[str]]] = [
+            (sink.file, {sink.table}) for sink in self._sinks if sink.file
+        ]
+        targets += [
+            (path, {output.name for output in self._spec.all_outputs}) for path in self._files.values()
+        ]
+        for name, declared in self._spec.options.declared.items():
+            if not isinstance(declared.kind, kinds.Source):
+                continue
+            origin = origin_of(self._parameters.get(name.upper()), self._context)
+            for path, tables in targets:
+                if origin is None or not path.exists() or not path.samefile(origin[0]):
+                    continue
+                if (
+                    path.suffix.lower() != ".gpkg"
+                    or not origin[1]
+                    or origin[1].lower() in map(str.lower, tables)
+                ):
+                    raise QgsProcessingException(
+                        tr(
+                            "The output {path} would overwrite the input {flag}: choose another file.",
+                            path=path,
+                            flag=f'"{tr(declared.label)}"',
+                        )
+                    )
+
+    def _deliver(self, geopackage: Path) -> dict[str, str]:
+        kept = geopackage == self._files.get("OUTPUT")
+        if kept:
+            for output in self._spec.outputs:
+                store_style(geopackage, output.name, output)
+        results = {}
+        # The time keeps one run's layers apart from the next one's.
+        group_name = f"{tr(self._spec.title)} ({time.strftime('%H:%M:%S')})"
+        for sink in self._sinks:
+            address = self._fill(sink, geopackage, kept=kept)
+            if address is None:
+                continue
+            results[sink.definition.name()] = address
+            if sink.project is not None:
+                load_on_completion(address, sink, group_name, self._context)
+        return results
+
+    def _fill(self, sink: Sink, geopackage: Path, *, kept: bool) -> str | None:
+        """Return where the sink's layer now is, or ``None`` if this run made no such layer."""
+        if sink.written_by_child and sink.file:
+            if sink.file.suffix.lower() == ".csv":
+                return sink.written_by_child if sink.file.exists() else None
+            return sink.written_by_child if store_style(sink.file, sink.table, sink.output) else None
+        layer = open_layer(geopackage, sink.output.name, sink.name)
+        if layer is None:
+            return None
+        return sink.fill(layer, self._parameters, self._context, self._feedback, layer_is_kept=kept)

@@ -1,0 +1,50 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .. import processing_algorithms
+from ..interface.about import RESOURCES, version
+from . import settings
+
+
+def plugin_icon() -> QIcon:
+    """Return Alcance's icon."""
+    return QIcon(str(RESOURCES / "icon.svg"))
+
+
+class AlcanceProvider(QgsProcessingProvider):
+    """Offers the ``Algorithm`` of each module in ``processing_algorithms``."""
+
+    def id(self) -> str:
+        return "alcance"
+
+    def name(self) -> str:
+        return "Alcance"
+
+    def versionInfo(self) -> str:
+        return version()
+
+    def icon(self) -> QIcon:
+        return plugin_icon()
+
+    def svgIconPath(self) -> str:
+        return str(RESOURCES / "icon.svg")
+
+    def load(self) -> bool:
+        settings.register(self.name(), self.icon())
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        settings.unregister()
+
+    def loadAlgorithms(self) -> None:
+        for module in pkgutil.iter_modules(processing_algorithms.__path__):
+            algorithm = importlib.import_module(f"{processing_algorithms.__name__}.{module.name}").Algorithm
+            self.addAlgorithm(algorithm())
