@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,6 +11,7 @@ from pyproj import Geod, Transformer
 
 from ...interface.progress import Progress
 from .pairs import Floats, Indexes, Pairs, check_pair_count, join_pairs
+from .threads import batches, in_threads
 
 _ELLIPSOID = Geod(ellps="WGS84")
 # The ellipsoid curves no more tightly than this anywhere, so an angle times it never overstates a distance.
@@ -54,25 +52,7 @@ def straight_pairs(
         return pairs.take(km <= cutoff_km)
 
     size = max(1, _PAIRS_IN_A_BLOCK // len(destinations))
-    return join_pairs(in_blocks(measure, len(origins), size, progress))
-
-
-def in_blocks(work: Callable[[Indexes], Pairs], count: int, size: int, progress: Progress) -> Iterator[Pairs]:
-    """Yield, in order, the result of ``work`` on each block of ``range(count)``, using every core."""
-    blocks = [np.arange(first, min(first + size, count)) for first in range(0, max(count, 1), size)]
-    pool = ThreadPoolExecutor(core_count())
-    try:
-        for done, pairs in enumerate(pool.map(work, blocks), start=1):
-            progress.advance(done / len(blocks))
-            yield pairs
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def core_count() -> int:
-    """Return how many threads are worth starting."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+    return join_pairs(in_threads(measure, batches(np.arange(len(origins)), size), progress))
 
 
 def _unit_vectors(lonlat: Floats) -> Floats:

@@ -1,0 +1,176 @@
+"""Turns a line layer into roads."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj.exceptions import ProjError
+
+from ...interface.errors import InputError
+from ...interface.progress import Progress
+from ...interface.text import tr
+from ...interface.travel import NetworkOptions
+from ..matrix.pairs import Floats, Indexes, Objects
+from ..matrix.straight import reproject
+from ..tables import Table
+from .arrays import NOWHERE, Units, to_units
+from .gaps import close_gaps
+from .limits import check_vertex_count
+from .network import Roads
+from .profile import FERRY, KEYS, Rating, Speeds, parse_maxspeed, rate
+
+_LINE = "line"
+_ONEWAY_VALUES = {
+    "yes": {"yes", "true", "1", "f", "ft", "forward", "sim", "s", "y"},
+    "-1": {"-1", "t", "tf", "backward", "reverse"},
+    "no": {"", "no", "false", "0", "b", "both", "não", "nao", "n", "ambos", "reversible", "alternating"},
+}
+_ONEWAY = {value: tag for tag, values in _ONEWAY_VALUES.items() for value in values}
+_NO_SPEED = re.compile(r"|0+([.,]0*)?|-|none|null|na|n/a|nan|signals|variable|unknown|[a-z]{2}:[a-z_]+")
+# How GDAL lists the tags that have no field of their own.
+_OTHER_TAG = re.compile(r'"([^"]*)"=>"([^"]*)"')
+
+
+def read_lines(table: Table, options: NetworkOptions, speeds: Speeds, progress: Progress) -> Roads:
+    """Return the layer's lines, which meet where they share a vertex or a loose end comes near."""
+    shapes = np.empty(0, dtype=object) if table.geometry is None else np.asarray(table.geometry.array)
+    # Twice, for a collection that holds multi-lines.
+    members, member_row = shapely.get_parts(shapes, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    is_line = np.isin(shapely.get_type_id(parts), (1, 2)) & ~shapely.is_empty(parts)
+    if not is_line.any():
+        raise InputError(
+            tr(
+                "{file} has no lines: the roads must be a line layer or an OpenStreetMap file.",
+                file=table.name,
+            )
+        )
+    parts, row = parts[is_line], member_row[member[is_line]]
+    counts = shapely.get_num_coordinates(parts)
+    check_vertex_count(table.name, int(counts.sum()))
+    lon, lat = positions_in(table.geometry.crs, shapely.get_coordinates(parts), table.name)
+    node, spots = pd.factorize(lon.astype(np.int64) << 32 | lat.view(np.uint32))
+    rating, ratings = _rate_rows(table, options, speeds, progress)
+    roads = Roads(counts, rating[row], ratings, node, (spots >> 32).astype(np.int32), spots.astype(np.int32))
+    roads, joins = close_gaps(roads, options.tolerance / 1000)
+    if joins:
+        progress.log(tr("Gaps closed between lines: {count}.", count=joins))
+    return roads
+
+
+def positions_in(crs: Any, xy: Floats, name: str) -> tuple[Units, Units]:
+    """Convert coordinates, refusing those that cannot be in the CRS that they are labelled with."""
+    unlabelled = crs is None or crs.name.lower().startswith("undefined")
+    # No road network fits in the few metres around a projection's origin.
+    degrees_as_metres = not unlabelled and crs.is_projected and (np.abs(xy) <= (180, 90)).all()
+    try:
+        lon, lat = to_units(*(xy if unlabelled else reproject(xy, crs, 4326)).T)
+    except ProjError:
+        lon = lat = np.full(1, NOWHERE, dtype=np.int32)
+    if degrees_as_metres or (lon == NOWHERE).any():
+        raise InputError(
+            tr(
+                "The coordinates of {file} do not fit its CRS ({crs}): assign the layer its true CRS.",
+                file=name,
+                crs="-" if unlabelled else crs.name,
+            )
+        )
+    return lon, lat
+
+
+def _rate_rows(
+    table: Table, options: NetworkOptions, speeds: Speeds, progress: Progress
+) -> tuple[Indexes, list[Rating]]:
+    columns = _osm_columns(table, speeds)
+    if columns:
+        progress.log(tr("{file} has OpenStreetMap's tags, so the driving profile applies.", file=table.name))
+    else:
+        if options.speeds is not None:
+            raise InputError(
+                tr("{file} has no highway field for the speed table: use --speed-field.", file=table.name)
+            )
+        columns["highway"] = np.full(len(table), _LINE, dtype=object)
+        speeds = {_LINE: (options.default_speed, options.default_speed)}
+        if not options.direction_field and table.find("oneway"):
+            progress.warn(
+                tr(
+                    "{file} has a field oneway, which is ignored unless named in --direction-field.",
+                    file=table.name,
+                )
+            )
+    if options.direction_field:
+        columns["oneway:motorcar"] = _directions(table, options.direction_field, options)
+    stated = (
+        _stated_speeds(table, options.speed_field, progress) if options.speed_field else np.zeros(len(table))
+    )
+    numbers: dict[tuple[Any, ...], int] = {}
+    rating = [numbers.setdefault(row, len(numbers)) for row in zip(stated, *columns.values(), strict=True)]
+    ratings = [_rate_row(kmh, dict(zip(columns, cells, strict=True)), speeds) for kmh, *cells in numbers]
+    return np.array(rating), ratings
+
+
+def _rate_row(kmh: float, cells: dict[str, str], speeds: Speeds) -> Rating:
+    tags = dict(_OTHER_TAG.findall(cells.pop("other_tags", "")))
+    tags |= {key: cell for key, cell in cells.items() if cell}
+    if tags.get("highway", "").startswith("track_grade"):
+        tags["highway"], tags["tracktype"] = tags["highway"].split("_", 1)
+    if "oneway" in tags:
+        tags["oneway"] = _ONEWAY.get(tags["oneway"].lower(), "")
+    rating = rate(tags, speeds)
+    return (
+        Rating(rating.kind, kmh * (rating.forward_kmh > 0), kmh * (rating.backward_kmh > 0))
+        if kmh
+        else rating
+    )
+
+
+def _osm_columns(table: Table, speeds: Speeds) -> dict[str, Objects]:
+    """Return the tags of a layer that came from OpenStreetMap, through GDAL, QuickOSM or Geofabrik."""
+    classes = table.find_any(("highway", "fclass"))
+    known = {*speeds, "footway", "path", "cycleway", "pedestrian", "steps"} - {FERRY}
+    if classes is None or (known.isdisjoint(table.texts(classes)) and not table.find("other_tags")):
+        return {}
+    fields = {key: table.find(key) for key in (*KEYS, "other_tags")} | {"highway": classes}
+    # A Shapefile cuts names to ten letters.
+    fields["motor_vehicle"] = table.find_any(("motor_vehicle", "motor_vehi"))
+    return {key: table.texts(field) for key, field in fields.items() if field}
+
+
+def _directions(table: Table, field: str, options: NetworkOptions) -> Objects:
+    codes, texts = pd.factorize(table.texts(field))
+    own = {"yes": options.forward_value, "-1": options.backward_value}
+    meanings = {value.strip().lower(): tag for tag, value in own.items() if value is not None}
+    words = [text.lower() for text in texts]
+    if meanings and meanings.keys().isdisjoint(words):
+        problem = tr("has neither of the one-way values")
+        table.refuse(field, np.ones(len(table), dtype=bool), problem, tr("check how they are spelt"))
+    tags = np.array(
+        [meanings.get(word, "no") if meanings else _ONEWAY.get(word, "") for word in words], object
+    )
+    fix = tr("name its codes with --forward-value and --backward-value")
+    table.refuse(field, (tags == "")[codes], tr("is not a known direction"), fix)
+    return np.asarray(tags[codes])
+
+
+def _stated_speeds(table: Table, field: str, progress: Progress) -> Floats:
+    """Return each row's km/h, or 0 where it states none."""
+    codes, texts = pd.factorize(table.texts(field))
+    kmh = np.array([parse_maxspeed(text) or 0.0 for text in texts])
+    unreadable = (kmh == 0) & np.array([not _NO_SPEED.fullmatch(text.lower()) for text in texts], dtype=bool)
+    table.refuse(
+        field, unreadable[codes], tr("is not a speed from 1 to 200 km/h"), tr("correct those values")
+    )
+    if unstated := int(np.count_nonzero(kmh[codes] == 0)):
+        progress.warn(
+            tr(
+                'In {file}, lines with no speed in field "{field}" get the default speed: {count}.',
+                file=table.name,
+                field=field,
+                count=unstated,
+            )
+        )
+    return np.asarray(kmh[codes])
