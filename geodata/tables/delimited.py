@@ -18,6 +18,7 @@ from .archives import damaged
 from .cells import text_of
 from .layout import ROWS_SEARCHED, Rows, build_table, find_header, too_many_cells
 from .numerals import is_numeral, read_numerals
+from .sidra import is_sidra, unstack
 from .table import Table
 
 _SEPARATORS = "\t;|,"
@@ -42,12 +43,15 @@ def read_delimited(
     rows, line_ends = _first_rows(start, separator)
     if not any(text_of(cell) for row in rows for cell in row):
         raise InputError(tr("{file} has no rows: check the file, and any filter or selection.", file=name))
-    header = find_header(rows, expected)
+    is_stacked = is_sidra(rows)
+    header = 0 if is_stacked else find_header(rows, expected)
     heading, sample = rows[: header + 1], rows[header + 1 :]
     last_lines = content[-20_000:].decode(errors="ignore").split("\n")[-ROWS_SEARCHED:]
     width = max(*map(len, rows[header:]), *(line.count(separator) + 1 for line in last_lines))
     limits.check_shape(name, content.count(b"\n") + 1, width, limits.MOST_CELLS)
     stream = io.BytesIO(content)
+    if is_stacked:
+        return unstack(name, _parse(stream, name, separator, width, ".", [], 0))
     for _ in range(line_ends[header]):
         stream.readline()
     mark, decimals = _decimal_columns(sample) if as_text and len(content) > LARGE_BYTES else (".", [])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import median_high
 
 import numpy as np
@@ -26,7 +27,7 @@ _TOTAL = re.compile(r"(?:grand )?total(?: geral)?:?", re.IGNORECASE)
 
 
 def find_header(rows: Rows, expected: Sequence[str]) -> int:
-    """Return the index of the header: the row with the expected fields, else the first as wide as the data."""
+    """Return the header's index: the row with the expected fields, else the first as wide as the data."""
     filled = {index: [cell for cell in map(text_of, row) if cell] for index, row in enumerate(rows)}
     filled = {index: cells for index, cells in filled.items() if cells}
     if not filled:
@@ -41,7 +42,7 @@ def find_header(rows: Rows, expected: Sequence[str]) -> int:
     # An index column often has no name, so a header may be a cell or two short of a wide table.
     least = width if width <= 2 else min(width - 1, width * 4 // 5 + 1)
     wide = [index for index, cells in filled.items() if len(cells) >= least]
-    for index, below in zip(wide, wide[1:], strict=False):
+    for index, below in pairwise(wide):
         is_title = len(filled[index]) < len(filled[below]) or below > index + 1 or _is_prose(rows[index])
         if not (is_title and _is_all_words(filled[below]) and not _is_prose(rows[below])):
             return index

@@ -22,7 +22,8 @@ def check_size(name: str, size: int, most: int) -> None:
     if size > most:
         raise InputError(
             tr(
-                "{file} holds more than the limit of {limit} MB: keep only the rows and fields that you need.",
+                "{file} holds more than the limit of {limit} MB: keep only the rows and fields that "
+                "you need.",
                 file=name,
                 limit=most // MEGABYTE,
             )

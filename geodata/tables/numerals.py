@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .cells import text_of
 
-# The last four are IBGE's signs for a value that is nil, withheld, inapplicable or unavailable.
+# The last few are IBGE's signs for a value that is nil, withheld, inapplicable or unavailable.
 MISSING = {
     "",
     "na",
@@ -29,16 +29,19 @@ MISSING = {
     "\\n",
     "-",
     "x",
+    ".",
     "..",
     "...",
 }
 OTHER_MARK = {".": ",", ",": "."}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "})
+_FOOTNOTE = re.compile(r"(?<=\d) ?\((?:\d{1,2}|\*+)\)$")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _WHOLE = re.compile(r"[+-]?(?:\d+(?:[eE][+-]?\d+)?|[1-9]\d{0,2}(?: \d{3})+)", re.ASCII)
 _WRITTEN_WITH = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?",
         re.ASCII,
     )
     for mark, group in OTHER_MARK.items()
@@ -88,6 +91,8 @@ def read_numerals(cells: Sequence[object]) -> Numerals:
 def _read_text(numerals: Numerals, index: int, text: str) -> None:
     if not text.isascii() or "'" in text:
         text = text.translate(_SIGNS)
+    if text.endswith(")"):
+        text = _FOOTNOTE.sub("", text)
     if _WHOLE.fullmatch(text):
         numerals.values[index] = value = float(text.replace(" ", ""))
         numerals.largest_bare = max(numerals.largest_bare, abs(value))

@@ -16,6 +16,7 @@ from . import limits
 from .archives import choose_part, native_faults, open_archive
 from .cells import plain_words, text_of
 from .layout import ROWS_SEARCHED, build_table, find_header
+from .sidra import is_sidra, unstack
 from .table import Table
 
 _DIMENSION = re.compile(rb'dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,9})"')
@@ -55,7 +56,7 @@ def read_workbook(
         fitting = [
             title
             for title, table in tables.items()
-            if len(table) > 0.9 * len(longest) - 1e-9 or table.fields == longest.fields
+            if len(table) > 0.9 * len(longest) or table.fields == longest.fields
         ]
         fitting = [title for title in fitting if not _is_percentage(tables[title])] or fitting
     return tables[choose_part(name, fitting, None, None)]
@@ -63,7 +64,7 @@ def read_workbook(
 
 def _is_percentage(table: Table) -> bool:
     """Say whether a sheet is the twin, in percent, that SIDRA adds to a table of counts."""
-    return any("percentual" in row[0] for row in table.heading if row)
+    return "Variável" in table.fields and all("percentual" in text for text in set(table.texts("Variável")))
 
 
 def _check_dimensions(archive: zipfile.ZipFile, name: str) -> None:
@@ -88,6 +89,8 @@ def _read_sheet(workbook: CalamineWorkbook, title: str, name: str, expected: Seq
     rows = [[text_of(cell) for cell in row] for row in cells[:ROWS_SEARCHED]]
     if not any(map(any, rows)):
         return None
+    if is_sidra(rows):
+        return unstack(name, pd.DataFrame(cells, dtype=object))
     header = find_header(rows, expected)
     body = pd.DataFrame(cells[header + 1 :], columns=range(len(rows[header])), dtype=object)
     return build_table(name, rows[: header + 1], body)

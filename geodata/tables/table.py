@@ -291,6 +291,12 @@ def number_column(values: NDArray[np.float64]) -> pd.Series:
     return pd.Series(values)
 
 
+def rounded_sum(values: Any) -> float:
+    """Return the sum of the known values, for a summary: as an integer if it is whole."""
+    exact = round(float(np.nansum(values)), 6)
+    return int(exact) if exact.is_integer() else exact
+
+
 def without_unused(frame: pd.DataFrame) -> pd.DataFrame:
     """Forget the cells of rows that were removed, so that they sway no reading of a column."""
     for name, dtype in frame.dtypes.items():

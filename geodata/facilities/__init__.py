@@ -1,0 +1,1 @@
+"""Equipment, hospitals and health regions by town."""

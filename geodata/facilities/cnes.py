@@ -1,0 +1,114 @@
+"""Totals by town from the files of CNES, the national register of health facilities.
+
+Those files hold people's tax numbers. Only the fields named here are read, and only totals leave.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...interface.errors import InputError
+from ...interface.progress import Progress
+from ...interface.text import list_some, tr
+from .. import keys
+from ..joining import NO_TOWN, towns_of_codes
+from ..places import Places
+from ..tables import Table
+from .tally import Tally
+
+TOWN_FIELD = "CODUFMUN"
+_GENERAL_AND_SPECIALISED_HOSPITAL = (5, 7)
+_BRASILIA = "530010"
+
+
+def is_equipment(table: Table) -> bool:
+    return bool(table.find(TOWN_FIELD) and table.find("CODEQUIP"))
+
+
+def is_facilities(table: Table) -> bool:
+    """Recognise a file of beds (LT) or of facilities (ST)."""
+    return bool(table.find(TOWN_FIELD) and table.find("TP_UNID")) and not is_equipment(table)
+
+
+def count_units(table: Table, towns: Places, kind: int, codes: Sequence[int], progress: Progress) -> Tally:
+    """Count the units of some equipment that serve the public system and are in use."""
+    wanted = (_code(table, "TIPEQUIP") == kind) & np.isin(_code(table, "CODEQUIP"), codes)
+    wanted &= _latest_month(table, progress)
+    chosen = table.take(wanted)
+    in_use = chosen.numbers("QT_USO", minimum=0, whole=True)
+    public = in_use * chosen.flags("IND_SUS")
+    is_municipal = np.array([text.upper() == "M" for text in chosen.texts("TPGESTAO")], dtype=bool)
+    tally = _tally(table, towns, wanted, {"units": public, "units_municipal": public * is_municipal})
+    inside = _towns_of_rows(chosen, towns)[0] != NO_TOWN
+    tally.totals["in_use"] = in_use[inside].sum()
+    if chosen.find("QT_EXIST"):
+        tally.totals["existing"] = chosen.numbers("QT_EXIST", minimum=0, missing=np.nan)[inside].sum()
+    return tally
+
+
+def count_hospitals(table: Table, towns: Places, progress: Progress) -> Tally:
+    """Count the rows of general and specialised hospitals."""
+    wanted = np.isin(_code(table, "TP_UNID"), _GENERAL_AND_SPECIALISED_HOSPITAL) & _latest_month(
+        table, progress
+    )
+    return _tally(table, towns, wanted, {"hospital": np.ones(wanted.sum())})
+
+
+def _code(table: Table, field: str) -> NDArray[np.int64]:
+    """Read "02" and 2 alike. Nothing is refused, since a message would quote a cell that may be misplaced."""
+    codes, ids = table.id_codes(field, allow_empty=True)
+    return np.array(
+        [int(code) if code.isdecimal() and len(code) < 9 else -1 for code in ids], dtype=np.int64
+    )[codes]
+
+
+def _towns_of_rows(table: Table, towns: Places) -> tuple[NDArray[np.intp], keys.Texts]:
+    rows, codes = table.id_codes(TOWN_FIELD, allow_empty=True)
+    codes = np.array([keys.town_code(code) for code in codes], dtype=object)
+    # Older files code the districts of Brasília as towns.
+    codes[[code.startswith("53") for code in codes]] = _BRASILIA
+    return towns_of_codes(codes, towns)[rows], codes[rows]
+
+
+def _latest_month(table: Table, progress: Progress) -> NDArray[np.bool_]:
+    """Keep one month of each state, since every month lists the same units again."""
+    latest = np.ones(len(table), dtype=bool)
+    if table.find("COMPETEN"):
+        months, states = _code(table, "COMPETEN"), keys.each_cell(table, table.require(TOWN_FIELD), _state)
+        for state in set(states):
+            rows = states == state
+            latest[rows] = months[rows] == months[rows].max()
+        if not latest.all():
+            progress.warn(tr("{file} holds several months, so only the latest was counted.", file=table.name))
+    return latest
+
+
+def _state(cell: object) -> str:
+    return keys.state_of_code(keys.town_code(cell))
+
+
+def _tally(
+    table: Table, towns: Places, wanted: NDArray[np.bool_], counts: dict[str, NDArray[np.float64]]
+) -> Tally:
+    """Sum the wanted rows. A file lists all of a state, so its towns without a row have none."""
+    table.require_rows()
+    town_of_row, codes = _towns_of_rows(table, towns)
+    states = {keys.state_of_code(code) for code in set(codes)} - {""}
+    covered = np.isin(keys.states_of_towns(towns), list(states))
+    covered &= np.array([keys.town_code(code) != "" for code in towns.ids], dtype=bool)
+    covered[town_of_row[town_of_row != NO_TOWN]] = True
+    if not covered.any():
+        raise InputError(
+            tr(
+                "{file} is of {states}, where no id of {towns_file} ({towns}) is a town's code: use the file "
+                "of the towns' state, and IBGE's codes as ids.",
+                file=table.name,
+                states=list_some(sorted(states)) or "?",
+                towns_file=towns.table.name,
+                towns=towns.describe(range(min(len(towns), 3))),
+            )
+        )
+    return Tally.of_rows(table.name, town_of_row[wanted], codes[wanted], counts, covered)

@@ -1,0 +1,1 @@
+"""People by town, sex and age, from the tables that IBGE and DATASUS publish."""

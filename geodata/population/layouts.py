@@ -1,0 +1,352 @@
+"""Works out who is counted in each cell of a population table.
+
+A cell's sex, ages and year may be in its column's header, in its row, or in the title.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...interface.errors import InputError
+from ...interface.progress import Progress
+from ...interface.text import list_some, tr
+from ..tables import Table
+from ..tables.cells import plain_words
+from ..tables.sidra import VALUE_FIELD
+from ..titles import selections
+from . import labels
+from .groups import OLDEST, PEOPLE, Group
+from .labels import ALL_AGES, Ages, Label
+
+Rows = NDArray[np.intp]
+Meaning = TypeVar("Meaning")
+_SEX_FIELDS = ("sexo", "sex", "genero", "gender")
+_AGE_FIELD = re.compile(
+    r"idade(?: simples| anos)?|ages?|age (?:group|band)|grupos? (?:de )?idade|faixa etaria.*|fx ?etaria"
+)
+_YEAR_FIELDS = ("ano", "year", "periodo")
+_COUNT_FIELDS = (VALUE_FIELD, "value", "count", "quantidade")
+_OTHER_DIMENSIONS = ("situacao", "situacao do domicilio", "cor ou raca", "forma de declaracao da idade")
+_NO_DIMENSION = re.compile(r"codigo$|^cod\b|^nivel|^unidade|munic|^valor$")
+_NOT_A_COUNT = re.compile(r"percent|%|taxa|razão|índice|densidade|área|mediana|média|variação", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class LayoutRules:
+    """What the user said about a table. What is unset is detected."""
+
+    count_field: str | None = None
+    sex_field: str | None = None
+    age_field: str | None = None
+    columns: Mapping[str, Group] = field(default_factory=dict)
+    year: int | None = None
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The cells of one field that count one group. Slices of one group add up."""
+
+    group: Group
+    field: str
+    rows: Rows
+
+
+@dataclass(frozen=True)
+class Layout:
+    slices: list[Slice]
+    year: int | None
+
+
+def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], progress: Progress) -> Layout:
+    """Return the cells that count people, for one year."""
+    sex_field = table.require(rules.sex_field) if rules.sex_field else _sex_field(table)
+    age_field = table.require(rules.age_field) if rules.age_field else _age_field(table)
+    year_field = table.find_any(_YEAR_FIELDS) or _unnamed_field(table, labels.read_year)
+    described = {*key_fields, sex_field, age_field, year_field}
+    columns = _count_columns(table, rules, described)
+    title = _read_title(table, has_ages=bool(age_field or any(label.ages for label in columns.values())))
+    year, columns, wanted = _choose_year(table, columns, year_field, rules.year, progress)
+    others = []
+    for dimension in _other_dimensions(table, described | set(columns)):
+        wanted &= _wanted_categories(table, dimension, wanted, progress)
+        others.append(table.texts(dimension))
+    slices = []
+    # A total that the title narrows to one sex or band repeats the column of that sex or band.
+    origins: dict[Group, tuple[Label, Label]] = {}
+    for row, rows in _row_labels(table, sex_field, age_field, others, wanted):
+        for name, column in columns.items():
+            group = _group_of_cell(column, row, title)
+            if group and origins.setdefault(group, (row, column)) == (row, column):
+                slices.append(Slice(group, name, rows))
+    if not slices:
+        raise _no_counts(table)
+    return Layout(slices, year)
+
+
+def _group_of_cell(column: Label, row: Label, title: Label) -> Group | None:
+    """Return whom a cell counts. Any of the three may narrow what the others leave as a total."""
+    sexes = {label.sex for label in (column, row, title)} - {None, PEOPLE}
+    bands = {label.ages for label in (column, row)} - {None, ALL_AGES}
+    ages = next(iter(bands), title.ages)
+    if len(sexes) > 1 or len(bands) > 1 or ages is None:
+        return None
+    return Group(next(iter(sexes), None) or PEOPLE, *ages)
+
+
+def _no_counts(table: Table) -> InputError:
+    return InputError(
+        tr(
+            'No field of {file} ({fields}) is known to count people: set "Count field" (--count-field) '
+            'or "Fields by sex and age" (--fields).',
+            file=table.name,
+            fields=list_some(table.fields, 10),
+        )
+    )
+
+
+def _unnamed_field(table: Table, read: Callable[[str], object]) -> str | None:
+    """Find a dimension that a SIDRA header left without a name, by its categories."""
+    for name in table.fields:
+        if name.startswith("field_") and VALUE_FIELD in table.fields:
+            cells = [cell for cell in set(table.texts(name)) if not labels.is_total(cell)]
+            if cells and all(read(cell) or labels.is_unplaced(cell) for cell in cells):
+                return name
+    return None
+
+
+def _sex_field(table: Table) -> str | None:
+    return table.find_any(_SEX_FIELDS) or _unnamed_field(
+        table, lambda cell: cell.isalpha() and labels.read_sex(cell)
+    )
+
+
+def _age_field(table: Table) -> str | None:
+    named = (name for name in table.fields if _AGE_FIELD.fullmatch(plain_words(name)))
+    return next(named, None) or _unnamed_field(table, lambda cell: "ano" in cell and labels.read_ages(cell))
+
+
+def _count_columns(table: Table, rules: LayoutRules, described: set[str | None]) -> dict[str, Label]:
+    if rules.columns:
+        return {table.require(name): Label(g.sex, (g.first, g.last)) for name, g in rules.columns.items()}
+    if rules.count_field:
+        return {table.require(rules.count_field): labels.read_header(rules.count_field) or Label()}
+    headers = dict(zip(table.fields, _headers(table), strict=True))
+    companions = labels.header_words(headers.values())
+    read = {name: labels.read_header(header, companions) for name, header in headers.items()}
+    columns = {name: label for name, label in read.items() if label and name not in described}
+    if not columns and (value := table.find_any(_COUNT_FIELDS)):
+        columns = {value: Label()}
+    if not columns:
+        raise _no_counts(table)
+    first_with: dict[Label, str] = {}
+    for name, label in columns.items():
+        twin = first_with.setdefault(Label(label.sex or PEOPLE, label.ages or ALL_AGES, label.year), name)
+        if twin != name and not np.array_equal(table.texts(twin), table.texts(name)):
+            raise InputError(
+                tr(
+                    'In {file}, fields "{first}" and "{second}" count the same people: choose with '
+                    '"Count field" (--count-field) or "Fields by sex and age" (--fields).',
+                    file=table.name,
+                    first=twin,
+                    second=name,
+                )
+            )
+    return {name: columns[name] for name in first_with.values()}
+
+
+def _headers(table: Table) -> list[str]:
+    """Return each field's header, after the sex or year that a merged cell above it gives."""
+    if len(table.heading) < 2 or len(table.heading[-2]) != len(table.fields):
+        return table.fields
+    above = table.heading[-2]
+    if not any((cell.isalpha() and labels.read_sex(cell)) or labels.read_year(cell) for cell in above[1:]):
+        return table.fields
+    spans = pd.Series(["", *above[1:]], dtype=object).replace("", None).ffill().fillna("")
+    return [f"{span} {header}".strip() for span, header in zip(spans, table.heading[-1], strict=True)]
+
+
+def _read_title(table: Table, *, has_ages: bool) -> Label:
+    """Return the sex and ages that TabNet was asked to count; no ages if they leave a gap."""
+    selected, ages = selections(table), ALL_AGES
+    sexes = set(map(labels.read_sex, selected.get("sexo", []))) - {None}
+    sex = sexes.pop() if len(sexes) == 1 else None
+    for subject, chosen in selected.items():
+        if _AGE_FIELD.fullmatch(subject):
+            bands = [labels.read_ages(band) for band in chosen if not labels.is_unplaced(band)]
+            known = sorted(filter(None, bands))
+            if known and all(bands) and all(low[1] + 1 == high[0] for low, high in pairwise(known)):
+                ages = (max(ages[0], known[0][0]), min(ages[1], known[-1][1]))
+            elif has_ages:
+                return Label(sex)
+            else:
+                raise InputError(
+                    tr(
+                        "{file} adds up ages that do not form one band ({ages}): export it with the "
+                        "ages in the columns.",
+                        file=table.name,
+                        ages=list_some(chosen),
+                    )
+                )
+    return Label(sex, ages)
+
+
+def _choose_year(
+    table: Table, columns: dict[str, Label], year_field: str | None, asked: int | None, progress: Progress
+) -> tuple[int | None, dict[str, Label], NDArray[np.bool_]]:
+    """Return the year, and its columns and rows."""
+    wanted = np.ones(len(table), dtype=bool)
+    years = {label.year for label in columns.values() if label.year}
+    in_columns = len(years) > 1
+    if year_field:
+        codes, cells = table.id_codes(year_field, allow_empty=True)
+        row_years = np.array([labels.read_year(cell) or 0 for cell in cells])[codes]
+        years |= set(np.unique(row_years).tolist()) - {0}
+    period = re.findall(r"(?:19|20)\d\d", " ".join(selections(table).get("periodo", [])))
+    if not years and len(period) > 1:
+        raise InputError(
+            tr(
+                "{file} adds up several periods ({periods}): export it for one.",
+                file=table.name,
+                periods=list_some(period),
+            )
+        )
+    years = years or set(map(int, period))
+    if not years:
+        return None, columns, wanted
+    year, listed = asked or max(years), list_some(sorted(years, reverse=True), 12)
+    if year not in years:
+        raise InputError(
+            tr(
+                "{file} has no year {year}: choose one of {years}.",
+                file=table.name,
+                year=str(year),
+                years=listed,
+            )
+        )
+    if len(years) > 1 and not asked:
+        progress.warn(
+            tr(
+                '{file} has several years ({years}), so the latest was used; "Year" (--year) chooses '
+                "another.",
+                file=table.name,
+                years=listed,
+            )
+        )
+    if year_field and row_years.any():
+        wanted = row_years == year
+    # Beside a column for each year, TabNet's "Total" adds up the years.
+    in_columns = in_columns or any(label == Label(year=year) for label in columns.values())
+    kept = {
+        name: label
+        for name, label in columns.items()
+        if label.year == year or not (label.year or (in_columns and label == Label()))
+    }
+    return year, kept, wanted
+
+
+def _other_dimensions(table: Table, described: set[str | None]) -> list[str]:
+    if VALUE_FIELD in table.fields and table.find("variavel"):
+        names = [name for name in table.fields if not _NO_DIMENSION.search(plain_words(name))]
+    else:
+        names = list(filter(None, map(table.find, _OTHER_DIMENSIONS)))
+    return [name for name in names if name not in described]
+
+
+def _wanted_categories(
+    table: Table, dimension: str, among: NDArray[np.bool_], progress: Progress
+) -> NDArray[np.bool_]:
+    """Choose the rows of a dimension such as colour or urban and rural: its total, else all its parts."""
+    cells = pd.Series(table.texts(dimension), dtype=object)
+    categories = [category for category in cells[among].unique() if category]
+    if plain_words(dimension) == "variavel":
+        counts = [category for category in categories if not _NOT_A_COUNT.search(category)]
+        people = [category for category in counts if re.match("Popula|Pessoas|Moradores", category)]
+        if len(people) != 1:
+            raise InputError(
+                tr(
+                    "{file} must hold one variable that counts people, not {variables}: export it again with "
+                    "População residente alone.",
+                    file=table.name,
+                    variables=list_some(categories),
+                )
+            )
+        categories = people
+    elif totals := list(filter(labels.is_total, categories)):
+        categories = totals[:1]
+    elif plain_words(dimension) != "situacao":
+        progress.warn(
+            tr(
+                '{file} has no total for "{dimension}", so it counts only: {categories}.',
+                file=table.name,
+                dimension=dimension,
+                categories=list_some(categories),
+            )
+        )
+    return np.asarray(cells.isin([*categories, ""]))
+
+
+def _row_labels(
+    table: Table,
+    sex_field: str | None,
+    age_field: str | None,
+    others: list[NDArray[np.object_]],
+    wanted: NDArray[np.bool_],
+) -> Iterator[tuple[Label, Rows]]:
+    """Yield the wanted rows of each sex, age and other category."""
+    nothing = np.zeros(len(table), dtype=np.intp)
+    sex_codes, sexes = _read_sexes(table, sex_field, wanted) if sex_field else (nothing, {0: None})
+    age_codes, ages = _read_ages(table, age_field, wanted) if age_field else (nothing, {0: None})
+    rows = np.flatnonzero(wanted)
+    keys = pd.DataFrame({at: column[rows] for at, column in enumerate([sex_codes, age_codes, *others])})
+    for (sex, age, *_), positions in keys.groupby(list(keys.columns)).indices.items():
+        if sex in sexes and age in ages:
+            yield Label(sexes[sex], ages[age]), rows[positions]
+
+
+def _read_sexes(table: Table, name: str, wanted: NDArray[np.bool_]) -> tuple[Rows, Mapping[int, str | None]]:
+    codes, cells = pd.factorize(table.texts(name))
+    companions = labels.header_words(list(cells))
+    meanings = {code: labels.read_sex(cell, companions) for code, cell in enumerate(cells)}
+    unknown = [code for code, sex in meanings.items() if not sex and not labels.is_unplaced(cells[code])]
+    table.refuse(
+        name, np.isin(codes, unknown) & wanted, tr("is not a sex"), tr("write Mulheres, Homens or Total")
+    )
+    return _merge_synonyms(codes, meanings)
+
+
+def _read_ages(table: Table, name: str, wanted: NDArray[np.bool_]) -> tuple[Rows, Mapping[int, Ages | None]]:
+    codes, cells = pd.factorize(table.texts(name))
+    meanings = {code: labels.read_ages(cell) for code, cell in enumerate(cells)}
+    if plain_words(name) == "fxetaria":
+        # DATASUS's older files write 20 to 24 as 2024, and 80 or more as 8099.
+        pairs = {
+            code: divmod(int(cell), 100) for code, cell in enumerate(cells) if re.fullmatch(r"\d{4}", cell)
+        }
+        meanings |= {code: (first, OLDEST if last == 99 else last) for code, (first, last) in pairs.items()}
+    elif all(cell.isdecimal() and len(cell) <= 3 for cell in cells):
+        years = sorted(set(map(int, cells)))
+        # A full run of single ages ends in an open one: POPSBR's 80 is 80 or more.
+        if years == list(range(len(years))) and years[-1] >= 80:
+            meanings |= {
+                code: (years[-1], OLDEST) for code, cell in enumerate(cells) if int(cell) == years[-1]
+            }
+    unknown = [code for code, ages in meanings.items() if not ages and not labels.is_unplaced(cells[code])]
+    table.refuse(
+        name, np.isin(codes, unknown) & wanted, tr("is not an age"), tr('write ages like "40 a 44 anos"')
+    )
+    return _merge_synonyms(codes, meanings)
+
+
+def _merge_synonyms(codes: Rows, meanings: Mapping[int, Meaning | None]) -> tuple[Rows, dict[int, Meaning]]:
+    """Give one code to cells that mean the same, so that a repeated row shows as one."""
+    first: dict[Meaning | None, int] = {}
+    merged = np.array([first.setdefault(meaning, code) for code, meaning in meanings.items()], dtype=np.intp)
+    return merged[codes], {code: meaning for meaning, code in first.items() if meaning is not None}

@@ -1,0 +1,32 @@
+"""Brazil's states."""
+
+# By abbreviation: the first two digits of its towns' codes, and its name.
+STATES = {
+    "AC": ("12", "Acre"),
+    "AL": ("27", "Alagoas"),
+    "AM": ("13", "Amazonas"),
+    "AP": ("16", "Amapá"),
+    "BA": ("29", "Bahia"),
+    "CE": ("23", "Ceará"),
+    "DF": ("53", "Distrito Federal"),
+    "ES": ("32", "Espírito Santo"),
+    "GO": ("52", "Goiás"),
+    "MA": ("21", "Maranhão"),
+    "MG": ("31", "Minas Gerais"),
+    "MS": ("50", "Mato Grosso do Sul"),
+    "MT": ("51", "Mato Grosso"),
+    "PA": ("15", "Pará"),
+    "PB": ("25", "Paraíba"),
+    "PE": ("26", "Pernambuco"),
+    "PI": ("22", "Piauí"),
+    "PR": ("41", "Paraná"),
+    "RJ": ("33", "Rio de Janeiro"),
+    "RN": ("24", "Rio Grande do Norte"),
+    "RO": ("11", "Rondônia"),
+    "RR": ("14", "Roraima"),
+    "RS": ("43", "Rio Grande do Sul"),
+    "SC": ("42", "Santa Catarina"),
+    "SE": ("28", "Sergipe"),
+    "SP": ("35", "São Paulo"),
+    "TO": ("17", "Tocantins"),
+}
