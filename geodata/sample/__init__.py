@@ -1,0 +1,1 @@
+"""A fictional region from a seeded generator, as the files that users really have."""
