@@ -68,7 +68,8 @@ class MobileOptions(Options):
     stopovers: bool = option(
         Flag(),
         "Allow stopovers",
-        "A vehicle may halt in any town without doing exams, to cross an empty region. Each halt costs a set-up.",
+        "A vehicle may halt in any town without doing exams, to cross an empty region. "
+        "Each halt costs a set-up.",
         default=False,
     )
     depots: SourceLike | None = option(

@@ -1,1 +1,12 @@
 """Routes of mobile units."""
+
+from __future__ import annotations
+
+from ...interface.progress import Progress
+
+
+def warm_up() -> None:
+    """Compile the search ahead of its first use."""
+    from .solve import warm_up as compile_search
+
+    compile_search(Progress())

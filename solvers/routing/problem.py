@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -111,6 +111,9 @@ class Problem:
         at_depots = math.inf if self.depot_vehicles is None else int(self.depot_vehicles.sum())
         return at_depots if self.rules.fleet is None else min(at_depots, self.rules.fleet)
 
+    def with_stopovers(self) -> Problem:
+        return replace(self, rules=replace(self.rules, stopovers=True))
+
     def legs(
         self, origins: Integers, destinations: Integers, *, at_depot: bool = False
     ) -> tuple[Floats, Floats]:
@@ -126,6 +129,14 @@ class Problem:
         """Return the places that a route touches, in order, from its depot."""
         depot = int(self.depots[route.depot])
         return [depot, *route.towns, *([depot] if self.rules.return_to_depot else [])]
+
+    def allows_legs(self, route: Route) -> bool:
+        """Tell whether every leg of a route has a road and is within the limit."""
+        rules, legs = self.rules, list(pairwise(self.places_of(route)))
+        limited = legs[1 : len(route.towns)] if rules.free_first_leg else legs
+        return all(math.isfinite(self.km[leg] + self.driving_hours[leg]) for leg in legs) and all(
+            self.km[leg] <= rules.max_leg_km for leg in limited
+        )
 
     def route_km(self, route: Route) -> float:
         return float(sum(self.km[leg] for leg in pairwise(self.places_of(route))))

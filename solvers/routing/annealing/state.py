@@ -1,0 +1,98 @@
+"""The tables that the compiled search works on. Towns and depots are the nodes of ``Chains``.
+
+They are arrays of records because numba passes each array as seven words: a few wide tables compile
+and run much faster than many narrow ones.
+"""
+
+from __future__ import annotations
+
+import zlib
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+import numba
+import numpy as np
+
+from ...compiled import Function, compiled_with
+
+# The search never allocates, so it needs no reference counts.
+_LEAN = {"_nrt": False, "error_model": "numpy"}
+
+
+def entry_point(function: Function) -> Function:
+    """Compile the function that Python calls.
+
+    numba's cache watches only that function's own file, so its name there takes a checksum of the kernels'.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
+    return compiled_with(**_LEAN)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only compiled code calls. Without Python wrappers it compiles sooner."""
+    return cast("Function", numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_LEAN)(function))
+
+
+# The route table holds three copies of the fleet, one after the other.
+CURRENT, KEPT, BEST = range(3)
+
+
+def _record(whole: str, real: str = "") -> np.dtype[Any]:
+    return np.dtype(
+        [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
+    )
+
+
+# ``previous`` is the last town that the chain serves on its way, or -1; ``exams`` is what it does there.
+CHAIN = _record("previous exams", "hours")
+# ``stops`` counts the town's own stops, listed from ``first_stop``, and those of chains.
+# ``order`` and ``key`` are a list of towns to serve that borrows the table's rows.
+NODE = _record(
+    "least most_stops missing missing_before stops first_stop vehicles_left seen order", "depot_km key"
+)
+# A route is the stops from ``start``: its depot, ``size`` towns, and the depot again. ``room`` is the exams
+# that still fit. ``seen``, ``near`` and ``exhausted`` are marks, set when equal to a task's own number.
+ROUTE = _record(
+    "start size load room changed seen near exhausted queue from_stop to_stop spare", "rate km hours"
+)
+# ``next`` is the town's next stop, or -1.
+STOP = _record("node exams route next")
+# ``excess_stops`` are those beyond what their towns have exams for. ``exam_price`` is in km a missing exam.
+TOTALS = _record(
+    "towns vehicles longest saves_vehicles random marks excess_stops missing used stops best_missing best_used",
+    "year_hours leg_km opening_km exam_price km best_km",
+)
+
+
+class State(NamedTuple):
+    """Everything about one search. ``totals`` has a single record."""
+
+    km: Any
+    chain: Any
+    # For each town, all towns from the nearest, which is itself.
+    neighbours: Any
+    node: Any
+    route: Any
+    stop: Any
+    totals: Any
+
+
+@kernel
+def chance(state: State) -> float:
+    """Draw from (0, 1) with Lehmer's generator, which each search carries with it."""
+    totals = state.totals[0]
+    totals.random = totals.random * 48271 % 2147483647
+    return float(totals.random / 2147483647)
+
+
+@kernel
+def draw(state: State, low: int, high: int) -> int:
+    """Draw a whole number from ``low`` to ``high``, both included."""
+    return low + int(chance(state) * (high - low + 1))
+
+
+@kernel
+def new_mark(state: State) -> int:
+    state.totals[0].marks += 1
+    return int(state.totals[0].marks)

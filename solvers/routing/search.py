@@ -1,0 +1,209 @@
+"""The default method: rounds of annealing on two threads, whose routes an integer model recombines."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..budget import Budget
+from .annealer import Annealer, Landscape
+from .bounds import Bounds
+from .chains import find_chains
+from .enumeration import every_route
+from .pool import recombine, shape_of
+from .problem import Plan, Problem, Route
+from .reach import Reach
+
+_WORKERS = 2
+_FIRST_STEPS_PER_TOWN = 20
+_GROWTH = 3
+_FEWEST_STEPS = 2_000
+# Temperatures, in typical legs.
+_HOT, _COLD = 0.5, 0.01
+_MOST_STEPS = 30
+_POOL_SAMPLES = 10
+_POOL_SIZE = 600
+_POOL_NODES = 200
+_POOL_SHARE = 0.15
+_PROOF_SHARE, _PROOF_SECONDS = 0.4, 6.0
+
+
+@dataclass
+class _Task:
+    """One worker's share of a round. With ``seconds``, it runs that long whatever its steps."""
+
+    random: np.random.Generator
+    steps: int
+    seconds: float | None
+    started: float = field(default_factory=time.monotonic)
+    steps_done: int = 0
+    seen: list[Route] = field(default_factory=list)
+
+    @property
+    def share_done(self) -> float:
+        if self.seconds is None:
+            return self.steps_done / self.steps
+        return (time.monotonic() - self.started) / max(self.seconds, 1e-9)
+
+
+class Search:
+    """Holds the best plan so far, which is valid from the moment that the search is made."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        reach: Reach,
+        bounds: Bounds,
+        budget: Budget,
+        start: Plan = (),
+        *,
+        minds_km: bool = True,
+    ) -> None:
+        self._problem, self._reach, self._bounds, self._budget = problem, reach, bounds, budget
+        self._random = np.random.default_rng(budget.seed)
+        self._minds_km = minds_km
+        self._pool: dict[Route, None] = {}
+        self._quickest = Landscape(problem, find_chains(problem, reach, quickest=True))
+        self.best, self.proven = start, False
+        self._offer(self._completed((), self._random))
+        if not problem.rules.saves_vehicles:
+            self._offer(self._completed((), self._random, sparing=False))
+
+    def run(self) -> None:
+        """Improve the plan until it is proven best, the search stalls or the budget is spent."""
+        towns, budget = len(self._reach.towns), self._budget
+        most_steps = max(_FEWEST_STEPS, _MOST_STEPS * towns**2)
+        steps = max(_FEWEST_STEPS, _FIRST_STEPS_PER_TOWN * towns)
+        rounds, stalled, seconds_per_step = 0, 0, 0.0
+        with ThreadPoolExecutor(_WORKERS) as executor:
+            while not budget.spent(rounds) and not self.proven and stalled < 4 + towns // 3:
+                if (
+                    not self._minds_km
+                    and self._served == self._bounds.served
+                    and not self._may_save_a_vehicle
+                ):
+                    return
+                before, following = self.best, min(_GROWTH * steps, most_steps)
+                is_last = (
+                    budget.iterations is None and (steps + following) * seconds_per_step > budget.remaining
+                )
+                seconds = budget.remaining * (1 - _POOL_SHARE / 2) if is_last else None
+                tasks = [_Task(random, steps, seconds) for random in self._random.spawn(_WORKERS)]
+                plans = list(executor.map(self._work, tasks, range(_WORKERS), [rounds] * _WORKERS))
+                took = time.monotonic() - tasks[0].started
+                seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
+                self._offer(*plans)
+                if self._minds_km:
+                    self._use_integer_model(tasks, rounds, took)
+                stalled = stalled + (steps == most_steps) if self.best is before else 0
+                rounds, steps = rounds + 1, following
+
+    @cached_property
+    def _shortest(self) -> Landscape:
+        return Landscape(self._problem, find_chains(self._problem, self._reach, quickest=False))
+
+    @property
+    def _served(self) -> int:
+        return sum(sum(route.exams) for route in self.best)
+
+    @property
+    def _may_save_a_vehicle(self) -> bool:
+        fewest = self._bounds.vehicles if self._served == self._bounds.servable else 1
+        return self._problem.rules.saves_vehicles and len(self.best) > fewest
+
+    def _offer(self, *plans: Plan) -> None:
+        self.best = min([self.best, *plans], key=self._problem.rank)
+
+    def _completed(self, plan: Plan, random: np.random.Generator, *, sparing: bool = True) -> Plan:
+        """Serve greedily what a plan leaves out, with more vehicles each time that it uses them all."""
+        vehicles = max(self._bounds.vehicles, len(plan))
+        while True:
+            vehicles = int(min(2 * vehicles + 2, self._problem.most_vehicles))
+            annealer = Annealer(self._quickest, plan, vehicles, random, sparing=sparing)
+            plan = annealer.best()
+            if len(plan) < vehicles or not annealer.missing or vehicles == self._problem.most_vehicles:
+                return plan
+
+    def _work(self, task: _Task, worker: int, round_number: int) -> Plan:
+        plan, missing = self.best, self._bounds.servable - self._served
+        if self._may_save_a_vehicle and (
+            round_number == 0 or worker == 1 or (round_number < 3 and not missing)
+        ):
+            if round_number == 0 and not missing:
+                return self._aim_at_the_bound(task)
+            if round_number < 6 or round_number % 2:
+                plan = self._eliminate_routes(plan, task, missing)
+        if task.share_done >= 1 or self._budget.spent() or not (self._minds_km or missing):
+            return plan
+        # Chains of fewest km may cost exams, so the quickest get their turns.
+        quickest = worker == 1 if missing else (round_number % 4, worker) == (1, 0)
+        spare = 0 if self._problem.rules.saves_vehicles and not missing else 2 + len(plan) // 5
+        vehicles = int(min(len(plan) + spare, self._problem.most_vehicles))
+        annealer = Annealer(self._quickest if quickest else self._shortest, plan, vehicles, task.random)
+        self._cool(annealer, task)
+        return min(plan, annealer.best(), key=self._problem.rank)
+
+    def _aim_at_the_bound(self, task: _Task) -> Plan:
+        """Search afresh with the least vehicles that could do, then add those that it lacked."""
+        annealer = Annealer(self._quickest, (), self._bounds.vehicles, task.random)
+        self._cool(annealer, task, until_missing=-1 if self._minds_km else 0)
+        return self._completed(annealer.best(), task.random)
+
+    def _eliminate_routes(self, plan: Plan, task: _Task, missing: int) -> Plan:
+        """Take a route away and search until its exams fit in the others, again and again."""
+        while len(plan) > (1 if missing else self._bounds.vehicles) and not self._budget.spent():
+            annealer = Annealer(self._quickest, self._without_a_route(plan, task), len(plan) - 1, task.random)
+            self._cool(annealer, task, until_missing=missing)
+            if annealer.missing > missing:
+                break
+            plan, missing = annealer.best(), annealer.missing
+        return plan
+
+    def _without_a_route(self, plan: Plan, task: _Task) -> Sequence[Route]:
+        """Drop a light route, from an island that may have one to spare."""
+        island = self._bounds.island[[route.towns[0] for route in plan]]
+        to_spare = np.bincount(island)[island] > self._bounds.island_vehicles[island]
+        load = np.array([sum(route.exams) for route in plan]) * task.random.uniform(1, 2, len(plan))
+        dropped = int(np.lexsort((load, ~to_spare))[0])
+        return plan[:dropped] + plan[dropped + 1 :]
+
+    def _cool(self, annealer: Annealer, task: _Task, until_missing: int = -1) -> None:
+        """Spend the rest of a task on one annealing, from hot to cold."""
+        first, sampled = task.share_done, 0
+        # Short bursts keep the clock and the progress bar served, even when a step is slow.
+        burst = max(1, min(task.steps // 100, 300, 2_000_000 // (len(self.best) + 1) ** 2))
+        while (
+            (share := task.share_done) < 1 and annealer.missing > until_missing and not self._budget.spent()
+        ):
+            cooled = (share - first) / (1 - first)
+            annealer.run(burst, _HOT * (_COLD / _HOT) ** cooled)
+            task.steps_done += burst
+            self._budget.tick()
+            if (2 * cooled - 1) * _POOL_SAMPLES > sampled:
+                sampled += 1
+                task.seen += annealer.current()
+        task.seen += annealer.best()
+
+    def _use_integer_model(self, tasks: Sequence[_Task], round_number: int, round_seconds: float) -> None:
+        """Prove a small problem from all its routes, or else recombine the routes seen."""
+        problem, budget = self._problem, self._budget
+        if round_number == 0:
+            proving = budget.portion(min(_PROOF_SHARE * budget.seconds, _PROOF_SECONDS))
+            routes = every_route(problem, self._reach, self._bounds, proving)
+            if routes is not None:
+                self.best, self.proven = recombine(problem, self._bounds, routes, self.best, proving)
+        for route in (shape_of(route) for task in tasks for route in task.seen):
+            self._pool.pop(route, None)
+            self._pool[route] = None
+        self._pool = dict.fromkeys(list(self._pool)[-max(_POOL_SIZE, 4 * len(self.best)) :])
+        if round_number and not self.proven and not budget.spent():
+            seconds = _POOL_SHARE * round_seconds if budget.iterations is None else math.inf
+            self.best, _ = recombine(
+                problem, self._bounds, self._pool, self.best, budget.portion(seconds), _POOL_NODES
+            )
