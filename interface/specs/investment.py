@@ -105,7 +105,7 @@ SPEC = JobSpec(
         Figure("stop", "Why the curve ends", is_text=True),
         Figure("kept_units", "Kept units"),
         Figure("added_units", "Units added by the end of the curve"),
-        Figure("most_served", "Most exams that any number of units was found to serve"),
+        Figure("most_served", "Most exams within reach of any number of units"),
         Figure("largest_order_loss", "Most exams that the order of purchase loses"),
         Figure("unreachable_towns", "Towns out of reach"),
         Figure("unreachable_demand", "Demand out of reach"),

@@ -40,7 +40,7 @@ class ParetoOptions(_LeadingOptions, StudyRulesOptions):
             }
         ),
         "Method for the front",
-        "Several weights often give the same plan. Limits on travel also find the plans that no weight gives.",
+        "Several weights often give the same plan. Limits on travel also find plans that no weight gives.",
         default="auto",
         advanced=True,
     )
@@ -55,7 +55,8 @@ class ParetoOptions(_LeadingOptions, StudyRulesOptions):
     served_scale: float | None = option(
         Number(above=0),
         "Scale of coverage (exams)",
-        "When unset, the most exams that can be served. Give fronts the same scales to compare their hypervolumes.",
+        "When unset, the most exams that can be served. "
+        "Give fronts the same scales to compare their hypervolumes.",
         default=None,
         advanced=True,
     )

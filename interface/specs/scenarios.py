@@ -52,7 +52,7 @@ class _NetworkOptions(Options):
 class ScenariosOptions(
     DemandOptions, TravelOptions, _NetworkOptions, ServiceOptions, LayoutOptions, StudySearchOptions
 ):
-    """Options of ``scenarios``. Rules that today's network may break, or that concern purchases, are left out."""
+    """Options of ``scenarios``. It lacks the rules on purchases, and those that today's units may break."""
 
     host_rule: str = option(
         Choice({"first": "Serves its own town before any other", "none": "No duty to its own town"}),

@@ -1,0 +1,99 @@
+"""Shares a study's time and cores among many calls of the coverage solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from ...interface.errors import TimeLimitError
+from ...interface.progress import Progress
+from ...interface.text import tr
+from ..budget import Budget
+from ..coverage.problem import Outcome, Plan, Problem
+from ..coverage.solve import solve
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Search:
+    """How each plan of a study is sought. ``budget`` is for all of them together."""
+
+    budget: Budget
+    method: str = "auto"
+    gap: float = 0.0
+    cores: int = 2
+
+    def solve(
+        self,
+        problem: Problem,
+        seconds: float,
+        *,
+        start: Plan | None = None,
+        enough: int | None = None,
+        travel_seconds: float | None = None,
+        threads: int | None = None,
+        attempt: int = 0,
+    ) -> Outcome | None:
+        """Return what the solver finds in this share of the time, or None if it finds nothing."""
+        if self.budget.remaining <= 0:
+            return None
+        # With an iteration limit, no share of the time may cut a search short: it could not be repeated.
+        share = self.budget.portion(math.inf if self.budget.iterations else seconds)
+        try:
+            return solve(
+                problem,
+                replace(share, seed=share.seed + attempt, progress=Progress()),
+                method=self.method,
+                start=None if start is None else start.units,
+                travel_seconds=travel_seconds,
+                gap=self.gap,
+                enough=enough,
+                threads=threads or self.cores,
+            )
+        except TimeLimitError:
+            return None
+
+    def insist(self, problem: Problem, seconds: float) -> Outcome:
+        """Return a plan that the study cannot do without, even if it takes all the time that is left."""
+        outcome = self.solve(problem, seconds) or self.solve(problem, math.inf)
+        if outcome is None:
+            raise TimeLimitError(tr("Time ran out before any plan was found: raise the time limit."))
+        return outcome
+
+    def in_waves(
+        self, tasks: Sequence[Task], seconds: float, work: Callable[[Task, float, int], Answer]
+    ) -> Iterator[list[tuple[Task, Answer]]]:
+        """Do ``work(task, seconds, threads)``, one task a core, and yield each wave of answers.
+
+        Time that a wave leaves goes to the later ones. The caller changes its state only between waves,
+        so results do not depend on which thread ends first.
+        """
+        clock = self.budget.portion(math.inf if self.budget.iterations else seconds)
+        waves = [tasks[first : first + self.cores] for first in range(0, len(tasks), self.cores)]
+        with ThreadPoolExecutor(self.cores) as pool:
+            for done, wave in enumerate(waves):
+                if clock.remaining <= 0:
+                    return
+                share, threads = clock.remaining / (len(waves) - done), self.cores // len(wave)
+                running = [pool.submit(work, task, share, threads) for task in wave]
+                yield [(task, future.result()) for task, future in zip(wave, running, strict=True)]
+                self.budget.tick()
+
+    def settles(self, served: float, bound: float) -> bool:
+        """Tell whether a plan is close enough to its bound to be left alone."""
+        return bound - served <= self.gap * abs(bound)
+
+
+def plain_bound(problem: Problem) -> int:
+    """Return a bound on the exams served that needs no search."""
+    return min(int(problem.reachable.sum()), problem.units * int(problem.capacity.max(initial=0)))
+
+
+def whole_bound(bound: float) -> float:
+    """Round a bound on exams down, leaving room for the error of its arithmetic."""
+    return math.floor(bound + 1e-3) if math.isfinite(bound) else bound

@@ -1,0 +1,142 @@
+"""From one plan to the next: add the unit that serves the most, or drop the one that is missed the least."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..coverage.allocation import allocate, most_served
+from ..coverage.problem import Integers, Plan, Problem, total_by
+
+
+def carried_over(problem: Problem, units: Integers, exams: Integers) -> Plan | None:
+    """Return a plan with these units that serves at least these exams, or None if it would break a rule."""
+    if not problem.whole_towns:
+        return allocate(problem, units)
+    now_at_home = problem.served_at_home(units) > 0
+    return problem.completed(units, np.where(now_at_home[problem.town], 0, exams))
+
+
+def grown(problem: Problem, plan: Plan) -> Plan | None:
+    """Add to the site that gains the most exams for each unit, or return None if none gains any.
+
+    That is one unit, unless the host rule or a whole town makes several useful only together.
+    """
+    room = np.minimum(problem.useful - plan.units, problem.units - int(plan.units.sum()))
+    return (_grown_whole if problem.whole_towns else _grown_split)(problem, plan, room)
+
+
+def shrinking(problem: Problem, plan: Plan) -> Iterator[Plan]:
+    """Drop units for as long as the rules allow, and yield each plan. Towns must be free to be split."""
+
+    def without(site: int) -> tuple[float, Integers]:
+        units = plan.units.copy()
+        closes = problem.host_rule == "full" and units[site] <= problem.opening[site]
+        units[site] = 0 if closes else units[site] - 1
+        return (plan.served - most_served(problem, units)) / (plan.units[site] - units[site]), units
+
+    # A unit is seldom missed less once others have gone, so its last loss says when to look at it again.
+    losses = [(0.0, site) for site in np.flatnonzero(plan.units > problem.fewest).tolist()]
+    barred: list[tuple[float, int]] = []
+    while losses:
+        _, site = heapq.heappop(losses)
+        loss, units = without(site)
+        if losses and loss > losses[0][0]:
+            heapq.heappush(losses, (loss, site))
+        elif (smaller := allocate(problem, units)) is None:
+            barred.append((loss, site))
+        else:
+            plan = smaller
+            yield plan
+            losses += barred + [(loss, site)] * bool(plan.units[site] > problem.fewest[site])
+            heapq.heapify(losses)
+            barred = []
+
+
+def _grown_split(problem: Problem, plan: Plan, room: Integers) -> Plan | None:
+    unserved = problem.demand - total_by(problem.town, plan.exams, problem.town_count)
+    # One unit, those that finish the site's own town, and those that leave something for others.
+    sizes = [plan.units + 1, problem.opening, problem.own_demand // np.maximum(problem.capacity, 1) + 1]
+    steps = np.stack(sizes) - plan.units
+    steps[1:][steps[1:] <= np.maximum(1, steps[:-1])] = 0
+    kind, sites = np.nonzero((steps > 0) & (steps <= room))
+    added = steps[kind, sites]
+    hopes = np.minimum(problem.capacity[sites], _most_to_gain(problem, plan, unserved)[sites] / added)
+    # Among equal gains, the largest shortfall at home goes first: it needs no travel.
+    at_home = np.where(problem.home >= 0, unserved[problem.home], 0)[sites]
+    best, best_gain = None, 0.0
+    for move in np.lexsort((-at_home, added, -hopes)):
+        if hopes[move] <= best_gain:
+            break
+        units = plan.units.copy()
+        units[sites[move]] += added[move]
+        gain = (most_served(problem, units) - plan.served) / added[move] if problem.allows(units) else 0.0
+        if gain > best_gain and (larger := allocate(problem, units)) is not None:
+            best, best_gain = larger, gain
+    return best
+
+
+def _most_to_gain(problem: Problem, plan: Plan, unserved: Integers) -> Integers:
+    """Bound the exams that more capacity at each site could add.
+
+    It helps only in a town that lacks exams, or in one whose site could then turn to such a town.
+    """
+    site, town, sites, towns = problem.site, problem.town, problem.site_count, problem.town_count
+    movable = plan.exams > 0
+    movable[problem.own_pair[problem.own_pair >= 0]] = False
+    wanting = unserved > 0
+    while True:
+        relieved = movable & (total_by(site, wanting[town], sites) > 0)[site]
+        if wanting[town[relieved]].all():
+            break
+        wanting[town[relieved]] = True
+    links = wanting[town] & (total_by(site, relieved, sites) > 0)[site]
+    graph = sparse.coo_matrix((links[links], (towns + site[links], town[links])), shape=(towns + sites,) * 2)
+    count, cluster = connected_components(graph, directed=False)
+    lacking = total_by(cluster[:towns], unserved, count)
+    touched = np.unique((site * count + cluster[town])[wanting[town]])
+    in_clusters = total_by(touched // count, lacking[touched % count], sites)
+    return np.minimum(in_clusters, total_by(site, (problem.demand * wanting)[town], sites))
+
+
+def _grown_whole(problem: Problem, plan: Plan, room: Integers) -> Plan | None:
+    """Give one site more units and some of the unserved towns. Other towns stay where they are served."""
+    lacks = total_by(problem.town, plan.exams, problem.town_count) < problem.demand
+    away = plan.exams.copy()
+    away[problem.own_pair[problem.own_pair >= 0]] = 0
+    committed = total_by(problem.site, away, problem.site_count) + problem.own_demand
+    waiting: dict[int, list[int]] = {}
+    pairs = np.flatnonzero(lacks[problem.town] & ((room > 0) & (problem.capacity > 0))[problem.site])
+    for pair in pairs[np.lexsort((problem.km[pairs], -problem.demand[problem.town[pairs]]))].tolist():
+        waiting.setdefault(int(problem.site[pair]), []).append(pair)
+
+    moves = []
+    for site, its_pairs in waiting.items():
+        capacity, units, own = int(problem.capacity[site]), int(plan.units[site]), problem.own_pair[site]
+        others = {pair: int(problem.demand[problem.town[pair]]) for pair in its_pairs if pair != own}
+        at_home = int(problem.own_demand[site]) * (own in its_pairs)
+        needs = {-(-(int(committed[site]) + exams) // capacity) - units for exams in (0, *others.values())}
+        for added in {max(1, need) for need in needs if need <= room[site]}:
+            taken = _packed(others, capacity * (units + added) - int(committed[site]))
+            if gain := at_home + sum(taken.values()):
+                moves.append((-gain / added, added, site, taken))
+    for _, added, site, taken in sorted(moves, key=lambda move: move[:3]):
+        placing, exams = plan.units.copy(), plan.exams.copy()
+        placing[site] += added
+        exams[list(taken)] = list(taken.values())
+        if (larger := carried_over(problem, placing, exams)) is not None:
+            return larger
+    return None
+
+
+def _packed(demands: dict[int, int], free: int) -> dict[int, int]:
+    """Take each town that still fits, the largest first."""
+    taken = {}
+    for pair, exams in demands.items():
+        if exams <= free:
+            taken[pair], free = exams, free - exams
+    return taken
