@@ -16,7 +16,7 @@ from ..places import Places
 from ..tables import Table, read_table
 from .layouts import Listing, list_trips, recorded_number
 from .pairs import CUTOFF_FIELD, Cutoff, Floats, Mask, Pairs, join_pairs
-from .straight import geodesic_km
+from .straight import chord_km, geodesic_km
 
 ESTIMATED_FIELD = "estimated"
 _SAMPLED_TRIPS = 2000
@@ -24,6 +24,7 @@ _SAMPLED_TRIPS = 2000
 _PLAUSIBLE_DETOURS = (0.5, 100.0)
 _LONGEST_TYPICAL_TRIP_KM = 10_000
 _SAME_PLACE_KM = 5.0
+_SHORTCUT_SLACK_KM = 20.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ def read_matrix(
     _check_ids(listed, listing, places, progress)
     pairs = _without_repeats(listed)
     trips = pairs.take((pairs.origin != pairs.destination) & np.isfinite(pairs.km))
-    _check_unit(listed, trips, listing.unit_is_guessed, progress)
+    if _unit_fits(listed, trips, listing.unit_is_guessed, progress):
+        _report_shortcuts(listed, trips, places, progress)
     _report_gaps(listed, trips, table, progress)
     trips = _settle_directions(listed, trips, options.one_direction, progress)
     return Matrix(table.name, ids, lonlat, trips, cutoff_km)
@@ -193,18 +195,18 @@ def _without_repeats(listed: Matrix) -> Pairs:
     return pairs.take(np.delete(np.arange(len(pairs)), repeats))
 
 
-def _check_unit(listed: Matrix, trips: Pairs, is_guessed: bool, progress: Progress) -> None:
+def _unit_fits(listed: Matrix, trips: Pairs, is_guessed: bool, progress: Progress) -> bool:
     if not len(trips):
-        return
+        return True
     sample = trips.take(np.unique(np.linspace(0, len(trips) - 1, _SAMPLED_TRIPS).astype(int)))
     straight = listed.straight_km(sample)
     known = (straight > 0.1) & (sample.km > 0)
     if known.any():
         least, most = _PLAUSIBLE_DETOURS
         if least <= np.median(sample.km[known] / straight[known]) <= most:
-            return
+            return True
     elif np.median(sample.km) < _LONGEST_TYPICAL_TRIP_KM:
-        return
+        return True
     message = tr(
         "The distances in {file} do not fit the places: a typical trip would be {km:,.1f} km. "
         "Set --matrix-unit, and check that the field holds distances and not times.",
@@ -214,6 +216,33 @@ def _check_unit(listed: Matrix, trips: Pairs, is_guessed: bool, progress: Progre
     if is_guessed:
         raise InputError(message)
     progress.warn(message)
+    return False
+
+
+def _report_shortcuts(listed: Matrix, trips: Pairs, places: Sequence[Places], progress: Progress) -> None:
+    """No road beats the straight line. Where one seems to, a place has the position or rows of a namesake."""
+    # The slack allows for a matrix measured from seats and a layer of polygons.
+    impossible = trips.take(trips.km + _SHORTCUT_SLACK_KM < 0.7 * chord_km(listed.lonlat, trips))
+    if not len(impossible):
+        return
+    blame = np.bincount(np.concatenate([impossible.origin, impossible.destination]))
+    worst = [
+        listed.ids[number]
+        for number in np.argsort(-blame, kind="stable")[:5]
+        if 4 * blame[number] > blame.max()
+    ]
+    named = {
+        id_: layer.describe([row]) for layer in places for row, id_ in enumerate(layer.ids) if id_ in worst
+    }
+    progress.warn(
+        tr(
+            "{file} has {count} trips far shorter than the straight line, mostly to or from {places}: "
+            "check the positions and distances of those places.",
+            file=listed.name,
+            count=len(impossible),
+            places=", ".join(named[id_] for id_ in worst),
+        )
+    )
 
 
 def _report_gaps(listed: Matrix, trips: Pairs, table: Table, progress: Progress) -> None:

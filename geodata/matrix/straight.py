@@ -55,6 +55,13 @@ def straight_pairs(
     return join_pairs(in_threads(measure, batches(np.arange(len(origins)), size), progress))
 
 
+def chord_km(lonlat: Floats, pairs: Pairs) -> Floats:
+    """Return, quickly, a little less than the straight line of each trip between these positions."""
+    axes = _unit_vectors(lonlat).T.astype(np.float32)
+    squares = sum((axis[pairs.origin] - axis[pairs.destination]) ** 2 for axis in axes)
+    return np.asarray(_LEAST_RADIUS_KM * np.sqrt(squares))
+
+
 def _unit_vectors(lonlat: Floats) -> Floats:
     lon, lat = np.radians(lonlat).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

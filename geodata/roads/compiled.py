@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from ...interface.progress import Progress
 from ...interface.text import tr
@@ -15,9 +16,27 @@ from ...interface.text import tr
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without first importing the whole compiler and SciPy, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # These are numba's internals. Should they change, the ordinary way below still works.
+        with contextlib.suppress(ImportError, AttributeError, TypeError, OSError):
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            if (loaded := self._load_overload(signature, context)) is not None:
+                return loaded
+        return super().load_overload(signature, context)
+
+
 def compiled(kernel: Kernel) -> Kernel:
     """Compile on first use and keep the result. It runs in threads, and checks no array bounds."""
-    return cast("Kernel", numba.njit(cache=True, nogil=True, error_model="numpy")(kernel))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(kernel)
+    # With nowhere to write, every run compiles anew.
+    with contextlib.suppress(RuntimeError):
+        dispatcher._cache = _QuickCache(kernel)
+    return cast("Kernel", dispatcher)
 
 
 @contextlib.contextmanager

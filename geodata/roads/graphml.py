@@ -50,7 +50,7 @@ def read_graphml(content: bytes, name: str, speeds: Speeds) -> Roads:
 
 
 def _edges(graph: Any) -> Iterator[tuple[str, str, dict[str, Any], bool]]:
-    """Yield each road once, and whether it is two-way: a point must be able to leave it in both directions."""
+    """Yield each road once, and whether it is two-way: a point on it may leave in either direction."""
     unpaired: dict[tuple[str, str, str, str], list[dict[str, Any]]] = {}
     for start, end, data in graph.edges(data=True):
         if not graph.is_directed():

@@ -31,13 +31,15 @@ KEYS = (
     *_ONEWAY_KEYS,
     *(key + side for key in (*_ACCESS_KEYS, "maxspeed") for side in ("", ":forward", ":backward")),
 )
-_BARRED = frozenset(
-    ["no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus", "taxi", "delivery", "permit", "official"]
-)
+_BARRED = {
+    "no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus", "taxi", "delivery",
+    "permit",
+}  # fmt: skip
 _ALLOWED = frozenset(["yes", "designated", "permissive", "destination", "customers"])
-_UNPAVED = frozenset(
-    ["unpaved", "compacted", "fine_gravel", "gravel", "pebblestone", "rock", "ground", "dirt", "earth", "soil", "clay", "grass", "mud", "sand", "laterite", "terra", "cascalho"]
-)
+_UNPAVED = {
+    "unpaved", "compacted", "fine_gravel", "gravel", "pebblestone", "rock", "ground", "dirt", "earth", "soil",
+    "clay", "grass", "mud", "sand", "laterite", "terra", "cascalho",
+}  # fmt: skip
 _FORWARD, _BACKWARD = frozenset({"yes", "true", "1"}), frozenset({"-1", "reverse"})
 _TWO_WAY = frozenset({"no", "false", "0", "reversible", "alternating"})
 _KMH_IN = {"mph": 1.609344, "knots": 1.852, "kn": 1.852}

@@ -83,7 +83,7 @@ def running_totals(deltas: Numbers, counts: Indexes) -> Numbers:
 
 
 class Records:
-    """Repeated messages that hold only varints, as ways and nodes do, with each field read for all at once."""
+    """Repeated messages that hold only varints, as ways and nodes do, each field read for all at once."""
 
     def __init__(self, group: memoryview) -> None:
         self._values, ends = varints(group)

@@ -1,7 +1,7 @@
 """Shrinks the graph before it is searched, keeping every distance between the nodes that matter.
 
-A node with one neighbour is a dead end, and goes. One with two is a link in a chain, and one with three
-is a fork: they go too, and their neighbours are joined directly. The number of links never grows.
+Dead ends go first, then the nodes within chains, then ever busier junctions. When a node goes, each two of
+its neighbours are joined directly, unless a better way of one or two links already joins them.
 """
 
 from __future__ import annotations
@@ -15,7 +15,8 @@ from .arrays import offsets_of
 from .compiled import compiled
 from .network import Ints
 
-_MOST_NEIGHBOURS = 3
+# In each round, the nodes with at most this many neighbours go.
+_ROUNDS = (1, 2, 3, 4, 5, 6, 7, 8)
 # A link is two rows, ``half`` and ``half ^ 1``, one for each direction. These are their columns.
 # A half stands for the halves FIRST and SECOND in turn, or for arc SECOND of the pieces when FIRST is NONE.
 HEAD, _NEXT, FIRST, SECOND = range(4)
@@ -24,7 +25,7 @@ NONE = -1
 
 @dataclass(frozen=True)
 class Core:
-    """What is left of a graph, with the arcs that leave node ``n`` from ``offsets[n]`` to ``offsets[n + 1]``."""
+    """What is left of a graph. Arcs ``offsets[n]`` up to ``offsets[n + 1]`` leave node ``n``."""
 
     offsets: Indexes
     head: Ints
@@ -37,13 +38,13 @@ class Core:
 
 
 def reduce_graph(node_count: int, tail: Indexes, costs: Floats, kept_nodes: Indexes) -> Core:
-    """Reduce the graph in which arc ``a`` runs from ``tail[a]`` to ``tail[a ^ 1]`` at the two ``costs[a]``."""
+    """Reduce the graph whose arc ``a`` runs from ``tail[a]`` to ``tail[a ^ 1]`` at two ``costs[a]``."""
     # Rows that are never written take no memory.
-    capacity = len(tail) + 2 * _MOST_NEIGHBOURS * node_count
+    capacity = len(tail) + 8 * node_count
     halves, half_costs = np.empty((capacity, 4), dtype=np.int32), np.empty((capacity, 2))
     is_kept, is_gone = np.zeros((2, node_count), dtype=bool)
     is_kept[kept_nodes] = True
-    count = _eliminate(tail, costs, is_kept, is_gone, halves, half_costs)
+    count = _eliminate(tail, costs, is_kept, is_gone, halves, half_costs, np.array(_ROUNDS))
     halves = halves[:count]
     number = np.where(is_gone, -1, np.cumsum(~is_gone) - 1).astype(np.int32)
     ends = number[halves[:, HEAD]]
@@ -57,41 +58,65 @@ def reduce_graph(node_count: int, tail: Indexes, costs: Floats, kept_nodes: Inde
 
 @compiled
 def _eliminate(
-    tail: Indexes, costs: Floats, is_kept: Mask, is_gone: Mask, halves: Ints, half_costs: Floats
+    tail: Indexes,
+    costs: Floats,
+    is_kept: Mask,
+    is_gone: Mask,
+    halves: Ints,
+    half_costs: Floats,
+    rounds: Indexes,
 ) -> int:
     """Fill ``halves``, mark the nodes that go, and return how many halves there are."""
     # The start of each node's list of halves, and its number of neighbours.
     nodes = np.empty((len(is_kept), 2), dtype=np.int32)
+    detours = np.empty(len(is_kept))
     for node in range(len(nodes)):
-        nodes[node, 0], nodes[node, 1] = NONE, 0
+        nodes[node, 0], nodes[node, 1], detours[node] = NONE, 0, np.inf
     count = np.int64(0)
     for arc in range(len(tail)):
         start, end = np.int64(tail[arc]), np.int64(tail[arc ^ 1])
         count = _offer(
             nodes, halves, half_costs, count, start, end, costs[arc, 0], costs[arc, 1], np.int64(NONE), arc
         )
-    around = np.empty(_MOST_NEIGHBOURS, dtype=np.int64)
-    # Dead ends and chains go first, since removing a fork can raise its neighbours' degree.
-    most, removed = 2, 1
-    while removed or most < _MOST_NEIGHBOURS:
-        most, removed = most if removed else most + 1, 0
+    around = np.empty(rounds[-1], dtype=np.int64)
+    for most in rounds:
         for node in range(len(nodes)):
             degree = nodes[node, 1]
-            if degree > most or is_gone[node] or is_kept[node]:
+            if degree > most or is_gone[node] or is_kept[node] or count + degree * degree > len(halves):
                 continue
-            is_gone[node], removed = True, removed + 1
+            is_gone[node] = True
             half = nodes[node, 0]
             for index in range(degree):
                 around[index], half = half, halves[half, _NEXT]
                 _unlist(nodes, halves, np.int64(halves[around[index], HEAD]), around[index] ^ 1)
             for i in range(degree):
+                inward, start = around[i] ^ 1, np.int64(halves[around[i], HEAD])
                 for j in range(degree):
-                    inward, outward = around[i] ^ 1, around[j]
-                    start, end = np.int64(halves[around[i], HEAD]), np.int64(halves[outward, HEAD])
+                    detours[halves[around[j], HEAD]] = np.inf
+                if degree > 2:
+                    _note_detours(nodes, halves, half_costs, start, detours)
+                for j in range(degree):
+                    outward, end = around[j], np.int64(halves[around[j], HEAD])
                     cost = half_costs[inward, 0] + half_costs[outward, 0]
                     other = half_costs[inward, 1] + half_costs[outward, 1]
-                    count = _offer(nodes, halves, half_costs, count, start, end, cost, other, inward, outward)
+                    if cost <= detours[end] and i != j:
+                        count = _offer(
+                            nodes, halves, half_costs, count, start, end, cost, other, inward, outward
+                        )
     return int(count)
+
+
+@compiled
+def _note_detours(nodes: Ints, halves: Ints, half_costs: Floats, start: int, detours: Floats) -> None:
+    """Lower each node's entry to the cost of reaching it from ``start`` by two links."""
+    first = nodes[start, 0]
+    while first != NONE:
+        second = nodes[halves[first, HEAD], 0]
+        while second != NONE:
+            end = halves[second, HEAD]
+            detours[end] = min(detours[end], half_costs[first, 0] + half_costs[second, 0])
+            second = halves[second, _NEXT]
+        first = halves[first, _NEXT]
 
 
 @compiled

@@ -106,7 +106,7 @@ class RoadTrips:
     def _estimates(
         self, origins: Indexes, destinations: Indexes, factor: float, cutoff: Cutoff, progress: Progress
     ) -> Pairs:
-        """A pair whose road is merely longer than the cutoff is no unreachable pair, and gets no estimate."""
+        """A pair whose road is merely longer than the cutoff gets no estimate."""
         most_km, most_minutes = cutoff.limits()
         straight = straight_pairs(
             self.lonlat[origins],
@@ -168,9 +168,9 @@ def _check_layer_meets_roads(trips: RoadTrips, layer: Places, limit_km: float) -
     west, south, east, north = network.bounds
     raise InputError(
         tr(
-            "Every place in {layer} is far outside the roads in {roads}: the nearest is {km:,.0f} km away, and "
-            "the roads span longitudes {west:.2f} to {east:.2f} and latitudes {south:.2f} to {north:.2f}. "
-            "Check that both cover the same region, and that each has its true CRS.",
+            "Every place in {layer} is far outside the roads in {roads}: the nearest is {km:,.0f} km away, "
+            "and the roads span longitudes {west:.2f} to {east:.2f} and latitudes {south:.2f} to "
+            "{north:.2f}. Check that both cover the same region, and that each has its true CRS.",
             **names,
             km=float(trips.snaps.km[numbers].min()),
             west=west,

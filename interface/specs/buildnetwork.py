@@ -39,6 +39,7 @@ SPEC = JobSpec(
             ("highway", "km", "kmh", "oneway", "part", "connected"),
             "roads",
             extra=True,
+            switch="draw_roads",
         ),
     ),
     figures=(

@@ -26,8 +26,8 @@ SPEC = JobSpec(
     name="roadmatrix",
     title="Road distance matrix",
     group="distances",
-    help="Measures km and minutes by road between every pair of places, in each direction. Pairs that no road "
-    "joins are left out. The snaps layer shows where each point meets the roads, and which are doubtful.",
+    help="Measures km and minutes by road between every pair of places, in each direction. Pairs that no "
+    "road joins are left out. The snaps layer shows where each point meets the roads, and any doubts.",
     options=RoadMatrixOptions,
     outputs=(
         MATRIX,
@@ -39,7 +39,15 @@ SPEC = JobSpec(
             "snaps",
             extra=True,
         ),
-        Output("paths", "Paths", "line", ("origin", "destination", "km", "minutes"), "paths", extra=True),
+        Output(
+            "paths",
+            "Paths",
+            "line",
+            ("origin", "destination", "km", "minutes"),
+            "paths",
+            extra=True,
+            switch="draw_paths",
+        ),
     ),
     figures=(
         Figure("pairs", "Pairs"),

@@ -1,0 +1,1 @@
+"""Road matrices beside OSMnx and QGIS. Run ``python -m benchmarks.roads --help``."""
