@@ -87,7 +87,9 @@ def investment(options: InvestmentOptions, progress: Progress) -> Result:
     _remark(options, curve, count, summary, progress)
     tables = {"curve": frame, "purchases": record.purchases(curve, order), "unreachable": unreachable}
     shown = entries[count - curve.first]
-    return study_result(tables, entries, shown, summary, every_layer=options.all_layers, towns_as_points=True)
+    return study_result(
+        tables, entries, shown, summary, progress, every_layer=options.all_layers, towns_as_points=True
+    )
 
 
 class _Record:

@@ -62,9 +62,10 @@ def pareto(options: ParetoOptions, progress: Progress) -> Result:
         "hypervolume": hypervolume(frame[["z1", "z2"]].to_numpy()),
         "served_scale": front.served_scale,
         "travel_scale": front.travel_scale,
+        "travel_scale_status": front.travel_scale_status,
         "knee_plan": next(iter(frame["plan"][frame["knee"] == 1]), None),
     }
-    return study_result({"front": frame}, entries, entries[shown], summary)
+    return study_result({"front": frame}, entries, entries[shown], summary, progress)
 
 
 class _Record:

@@ -20,6 +20,8 @@ from .studies.groups import Group, Network, read_network
 from .studies.ladder import NoPlan, Scenario, Solved, climb
 from .studies.plans import start_search
 
+KEEP_SECONDS = 1.0
+
 
 @job(SPEC, ScenariosOptions)
 def scenarios(options: ScenariosOptions, progress: Progress) -> Result:
@@ -44,6 +46,7 @@ class _Planning:
         self._waiting = sorted(self._network.groups, key=self._size)
         self._workers = min(search.cores, len(self._waiting))
         self._lock = threading.Lock()
+        self._kept_at = 0.0
         self._errors: list[Exception] = []
 
     def run(self) -> None:
@@ -68,7 +71,7 @@ class _Planning:
                 self._progress.warn(tr("{group} is left out. {cause}", group=group.name, cause=cause))
 
     def _plan(self, group: Group) -> None:
-        network, budget = self._network, self._search.budget
+        network, budget, wanted = self._network, self._search.budget, self._comparison.scenarios
         with self._lock:
             share = self._workers * self._size(group) / sum(map(self._size, self._waiting))
             self._waiting.remove(group)
@@ -80,11 +83,15 @@ class _Planning:
         municipal = (network.case.area.existing if network.municipal is None else network.municipal)[
             group.sites
         ]
-        for solved in climb(network.case_of([group]), municipal, self._comparison.scenarios, search):
+        for solved in climb(network.case_of([group]), municipal, wanted, search):
             with self._lock:
                 self._comparison.record(group, solved)
                 self._report(group, *list(solved.items())[-1])
-                self._progress.keep(self._comparison.partial())
+                # A country has too many quick plans to draw up its tables after each.
+                is_due = budget.elapsed > self._kept_at + KEEP_SECONDS or len(solved) == len(wanted)
+                if is_due or not self._comparison.grouped:
+                    self._progress.keep(self._comparison.partial())
+                    self._kept_at = budget.elapsed
             budget.tick()
 
     def _report(self, group: Group, scenario: Scenario, answer: Solved | NoPlan) -> None:
@@ -115,7 +122,7 @@ def _scenarios_to_plan(options: ScenariosOptions, network: Network, progress: Pr
         raise InputError(
             tr(
                 "The scenario to show, {show}, is not among those planned ({planned}): name the health "
-                "region field (--region-field) or the municipal units (--municipal-field), whichever it needs.",
+                "region field (--region-field) or the municipal units (--municipal-field).",
                 show=options.show,
                 planned=", ".join(scenario.key for scenario in wanted),
             )

@@ -86,7 +86,7 @@ class Comparison:
             "gain": row.get("gain"),
             "failed_groups": sorted(self._failures),
         }
-        return study_result(tables, list(entries.values()), entries[shown.key], summary)
+        return study_result(tables, list(entries.values()), entries[shown.key], summary, progress)
 
     def _together(self, groups: list[Group], scenario: Scenario) -> Solved | None:
         answers = {group: self._answers[group][scenario] for group in groups}

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ...geodata.places import Places
 from ...interface.progress import Progress
 from ...interface.siting import CoverageRulesOptions
+from ...interface.text import tr
 from ...solvers.budget import Budget
 from ...solvers.coverage.problem import Integers, Plan, Problem
 from ...solvers.studies.search import Search
@@ -26,6 +27,7 @@ from ..siting.placing import Placing, ratio
 from ..travel import Travel
 
 MOST_CORES = 8
+WORRYING_GAP = 0.02
 # The figures of a plan that its row repeats, with their types, which an empty or failed row must keep.
 ROW_FIGURES = {
     **dict.fromkeys(("units", "demand", "served"), "Int64"),
@@ -132,6 +134,7 @@ def study_result(
     entries: Sequence[Entry],
     shown: Entry,
     summary: Mapping[str, Any],
+    progress: Progress,
     *,
     every_layer: bool = True,
     towns_as_points: bool = False,
@@ -153,7 +156,16 @@ def study_result(
     totals = _totals(entries)
     status = "feasible" if totals["largest_gap"] else "optimal"
     whole = {**shown.proof, **checked.figures, **totals, "status": status, "shown_plan": shown.key}
-    return Result(frames, {**whole, **summary})
+    whole |= summary
+    if whole["largest_gap"] > WORRYING_GAP:
+        progress.warn(
+            tr(
+                "Some plans may be up to {gap:.1%} short of the best: raise the time limit "
+                "before comparing them.",
+                gap=whole["largest_gap"],
+            )
+        )
+    return Result(frames, whole)
 
 
 def some_towns(towns: Places, rows: Integers, columns: Mapping[str, Any], *, as_points: bool = False) -> Any:

@@ -65,6 +65,8 @@ class Front:
     ) -> None:
         self.problem, self.search, self.found = problem, search, found
         self._served_scale, self.travel_scale = served_scale, travel_scale
+        # Whether the scale of travel is given, is the proven maximum, or is only a bound on it.
+        self.travel_scale_status = "given"
         self._plans: list[Plan] = []
         self._aims: list[Aim] = []
         self._outcomes: list[tuple[Aim, Outcome]] = []
@@ -80,7 +82,9 @@ class Front:
         most_coverage = Aim(weight=1.0)
         self._aims.append(most_coverage)
         self._take([(most_coverage, self.search.insist(self.problem, MOST_COVERAGE * budget.remaining))])
-        self.travel_scale = self.travel_scale or most_travel(self.problem, self.search)
+        if self.travel_scale is None:
+            self.travel_scale, is_proven = most_travel(self.problem, self.search)
+            self.travel_scale_status = "optimal" if is_proven else "bound"
         self._seek_least_travel()
         ends = self.points()
         if len(ends) > 1:
@@ -217,8 +221,8 @@ class Front:
             self._aims.pop()
 
 
-def most_travel(problem: Problem, search: Search) -> float:
-    """Return the most person-km of any plan or, where that is slow to prove, the relaxation's bound."""
+def most_travel(problem: Problem, search: Search) -> tuple[float, bool]:
+    """Return the most person-km of any plan and True or, where that is slow to prove, a bound and False."""
     form = Formulation(problem)
     form.model.cost = form.travel_cost()
     farthest = np.zeros(problem.town_count)
@@ -227,8 +231,7 @@ def most_travel(problem: Problem, search: Search) -> float:
     clock = budget if budget.iterations else budget.portion(TRAVEL_SCALE * budget.remaining)
     duals = mip.solve(form.model, seconds=budget.remaining / 4, relax=True).duals
     if not len(duals):
-        return float(farthest.sum())
+        return float(farthest.sum()), not farthest.any()
     solution = mip.solve(form.model, seconds=clock.remaining, gap=TOLERANCE, nodes=100)
-    return round(
-        max(0.0, solution.bound if solution.status == "optimal" else form.model.bound_from(duals)), 3
-    )
+    is_proven = solution.status == "optimal"
+    return round(max(0.0, solution.bound if is_proven else form.model.bound_from(duals)), 3), is_proven
