@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from ..interface.errors import InputError
 from ..interface.progress import Progress
@@ -66,7 +65,7 @@ class Join:
     @property
     def unmatched(self) -> Texts:
         """The labels of the areas that have no town."""
-        return self.labels[self.town_of_area == NO_TOWN]
+        return np.asarray(self.labels[self.town_of_area == NO_TOWN])
 
 
 def join_rows(table: Table, towns: Places, rules: JoinRules, progress: Progress) -> Join:
@@ -120,7 +119,7 @@ def _by_code(table: Table, towns: Places, is_town: NDArray[np.bool_]) -> Iterato
 
 
 def _areas(labels: Texts, is_area: NDArray[np.bool_]) -> tuple[Indexes, Texts]:
-    areas, different = pd.factorize(np.where(is_area & (labels != ""), labels, None))
+    areas, different = pd.factorize(np.where(is_area & (labels != ""), labels, np.nan))
     return areas, different
 
 
@@ -249,6 +248,8 @@ def on_sphere(lonlat: Coordinates) -> Coordinates:
 
 
 def _nearest_towns(lonlat: Coordinates, towns: Places, within_km: float) -> Indexes:
+    from scipy.spatial import KDTree
+
     placed, known = np.flatnonzero(~np.isnan(towns.lonlat[:, 0])), ~np.isnan(lonlat[:, 0])
     chord = 2 * np.sin(min(within_km / _EARTH_RADIUS_KM, np.pi) / 2)
     _, nearest = KDTree(on_sphere(towns.lonlat[placed])).query(
@@ -282,7 +283,10 @@ def _no_match(table: Table, towns: Places, tried: list[Join]) -> InputError:
                 towns=towns.describe(range(min(len(towns), 3))),
             )
         )
-    if level := keys.other_level_field(table):
+    level = (
+        keys.other_level_field(table) if keys.town_rows(table).any() else table.find_any(keys.LEVEL_FIELDS)
+    )
+    if level:
         return InputError(
             tr(
                 '{file} is by state or region ("{field}"), not by town: export it again with '

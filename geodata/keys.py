@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +11,7 @@ from numpy.typing import NDArray
 from ..interface.states import STATES
 from .places import Places
 from .tables import Table
-from .tables.cells import distinct, id_of, plain_words, text_of
+from .tables.cells import each_cell, id_of, plain_words, text_of
 from .titles import selections
 
 Texts = NDArray[np.object_]
@@ -29,6 +27,7 @@ STATE_FIELDS = (
     "cd_uf",
     "cod_uf",
 )
+LEVEL_FIELDS = ("nivel", "nivel territorial")
 _STATE_CODE_FIELDS = ("cod uf", "cd uf", "coduf", "co uf", "codigo uf", "uf")
 _STATE_BY_WORD = {
     plain_words(word): state for state, (code, name) in STATES.items() for word in (state, code, name)
@@ -36,7 +35,8 @@ _STATE_BY_WORD = {
 _CODE_HEADER = re.compile(r"mun|ibge|geocod|codarea|cidade|\btown\b|^(?:cod|codigo|code|id)$")
 _TOWN_HEADER = re.compile(r"municip|\bmun(?:ic|i)?\b|\bcidade\b|\btown\b")
 _TRACT_HEADER = re.compile(r"setor|tract")
-_TOWN_CODE = re.compile(r"(\d{6,7})(?:\s.*)?", re.DOTALL)
+# TabNet indents towns under their region with dots.
+_TOWN_CODE = re.compile(r"(?:\.{2,} ?)?(\d{6,7})(?:\s.*)?", re.DOTALL)
 _TRACT_CODE = re.compile(r"(\d{7})\d{8}P?")
 _LEADING_CODE = re.compile(r"^\d{6,7}\s+(?:-\s+)?")
 _FOOTNOTE = re.compile(r"\s*(?:\(\d+\)|\(\*+\)|\*+)$")
@@ -46,12 +46,6 @@ _OTHER_LEVEL = re.compile(
     r"unidade da federacao|brasil|regiao|concentracao urbana|arranjo|distrito|bairro|aglomeracao|\buf\b"
 )
 _SAMPLE = 3000
-
-
-def each_cell(table: Table, field: str, read: Callable[[Any], Any]) -> Texts:
-    """Apply ``read`` to a field, once for each different cell."""
-    codes, cells = distinct(table.frame[field])
-    return np.array([read(cell) for cell in cells], dtype=object)[codes]
 
 
 def state_of(text: object) -> str:
@@ -85,7 +79,7 @@ def states_of_towns(towns: Places) -> Texts:
     """Return each town's state from its field, else from its code, else from its name."""
     states = np.array([state_of_code(code) for code in towns.ids], dtype=object)
     if field := towns.table.find_any(STATE_FIELDS):
-        stated = each_cell(towns.table, field, state_of)
+        stated = each_cell(towns.table.frame[field], state_of)
         states = np.where(stated == "", states, stated)
     for index in np.flatnonzero(states == ""):
         states[index] = split_name(towns.names[index])[1]
@@ -95,7 +89,7 @@ def states_of_towns(towns: Places) -> Texts:
 def states_of_rows(table: Table, field: str | None) -> Texts:
     """Return each row's state from a field, else from a title that names one state."""
     if field := (table.require(field) if field else table.find_any(STATE_FIELDS)):
-        return each_cell(table, field, state_of)
+        return each_cell(table.frame[field], state_of)
     chosen = selections(table)
     named = chosen.get("unidade da federacao") or chosen.get("uf") or []
     return np.full(len(table), state_of(named[0]) if len(named) == 1 else "", dtype=object)
@@ -165,14 +159,14 @@ def town_rows(table: Table) -> NDArray[np.bool_]:
 
     Those share names with towns, and an urban area even has the code of its main town.
     """
-    for level in filter(None, map(table.find, ("nivel", "nivel territorial"))):
-        levels = pd.Series(each_cell(table, level, lambda cell: plain_words(text_of(cell))))
+    for level in filter(None, map(table.find, LEVEL_FIELDS)):
+        levels = pd.Series(each_cell(table.frame[level], lambda cell: plain_words(text_of(cell))))
         if levels.isin(["mu", "municipio", "uf", "br", "unidade da federacao", "brasil"]).any():
             return np.asarray(levels.isin(["mu", "municipio"]))
     for field in name_fields(table):
-        suffixed = each_cell(table, field, lambda cell: bool(_SIDRA_TOWN.fullmatch(text_of(cell)))).astype(
-            bool
-        )
+        suffixed = each_cell(
+            table.frame[field], lambda cell: bool(_SIDRA_TOWN.fullmatch(text_of(cell)))
+        ).astype(bool)
         if suffixed.any() and _OTHER_LEVEL.search(plain_words(field)):
             return suffixed
     return np.ones(len(table), dtype=bool)

@@ -166,7 +166,7 @@ def _in_brazil(lonlat: Coordinates) -> NDArray[np.bool_]:
 
 
 def _swapped(xy: Coordinates) -> NDArray[np.bool_]:
-    """Find the points written latitude first. Brazil so written lies in the South Atlantic, far from towns."""
+    """Find the points written latitude first. Brazil so written lies in the empty South Atlantic."""
     known = ~np.isnan(xy[:, 0])
     x, y = np.abs(xy[known]).T
     if np.all((y > 90) & (y <= 180) & (x <= 90)):

@@ -36,6 +36,11 @@ PRESETS = {
 MATCH_FIGURES = (Figure("towns", "Towns"), Figure("matched", "Towns found in the table"))
 
 
+def chosen_states(chosen: tuple[str, ...]) -> list[str]:
+    """Return each state once, with all Brazil spelled out."""
+    return [state for state in STATES if state in chosen or ALL_BRAZIL in chosen]
+
+
 class IbgeOptions(Options):
     """Where IBGE's data is."""
 

@@ -166,11 +166,11 @@ def _infrastructure(towns: Places, counts: dict[str, Numbers], progress: Progres
     """Flag a hospital or a unit. What this run was not given comes from the towns' own fields."""
     evidence = [counts[name] for name in ("units", "hospital") if name in counts]
     if "units" not in counts and towns.table.find("units"):
-        evidence.append(towns.table.flags("units") * 1.0)
+        evidence.append(towns.table.flags("units").astype(float))
     if "hospital" not in counts:
         if earlier := towns.table.find_any(("hospital", "infrastructure")):
             progress.log(tr('Hospitals are taken from the field "{field}" of the towns.', field=earlier))
-            evidence.append(towns.table.flags(earlier) * 1.0)
+            evidence.append(towns.table.flags(earlier).astype(float))
         else:
             progress.warn(tr("No hospitals were given, so infrastructure marks only the towns with a unit."))
     stacked = np.array(evidence)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import geopandas as gpd
@@ -15,7 +15,7 @@ from ..geodata.places import Places, read_places
 from ..geodata.positions import SEAT_FIELDS, points_at
 from ..geodata.tables.table import rounded_sum
 from ..interface.progress import Progress
-from ..interface.sources import ALL_BRAZIL, STATUS_FIELD
+from ..interface.sources import STATUS_FIELD, chosen_states
 from ..interface.specs.attachpopulation import AttachPopulationOptions
 from ..interface.specs.downloadibge import SPEC, DownloadIbgeOptions
 from ..interface.states import STATES
@@ -57,11 +57,6 @@ def downloadibge(options: DownloadIbgeOptions, progress: Progress) -> Result:
             "states": states,
         },
     )
-
-
-def chosen_states(chosen: Sequence[str]) -> list[str]:
-    """Return each state once, with all Brazil spelled out."""
-    return [state for state in STATES if state in chosen or ALL_BRAZIL in chosen]
 
 
 def _towns_of(

@@ -12,12 +12,11 @@ from ..geodata.population.groups import group_of_field
 from ..interface.errors import InputError
 from ..interface.options import SourceLike
 from ..interface.progress import Progress
-from ..interface.sources import RateOptions, SourceOptions
+from ..interface.sources import RateOptions, SourceOptions, chosen_states
 from ..interface.text import list_some, tr
 from .attachequipment import attachequipment
 from .attachpopulation import attachpopulation
 from .core.job import Job
-from .downloadibge import chosen_states, downloadibge
 from .estimatedemand import estimatedemand
 
 _ESTIMATED_FIELD = "demand"
@@ -37,9 +36,7 @@ def prepare_towns(
             tr('Downloaded towns have their id in the field "code": leave "Id field" (--id-field) as it is.')
         )
     is_downloaded = options.towns is None
-    source = (
-        _run(downloadibge, options, progress.part(0, 0.6), "IBGE") if options.towns is None else options.towns
-    )
+    source = _download(options, progress.part(0, 0.6)) if options.towns is None else options.towns
     towns = _read(source, options)
     name = towns.table.name
     if options.state and not is_downloaded:
@@ -73,6 +70,12 @@ def prepare_towns(
     if needs_estimate:
         _refuse_unknown(_read(source, options))
     return source
+
+
+def _download(options: SourceOptions, progress: Progress) -> Any:
+    from .downloadibge import downloadibge
+
+    return _run(downloadibge, options, progress, "IBGE")
 
 
 def _read(source: SourceLike, options: SourceOptions) -> Places:

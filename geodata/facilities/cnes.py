@@ -17,6 +17,7 @@ from .. import keys
 from ..joining import NO_TOWN, towns_of_codes
 from ..places import Places
 from ..tables import Table
+from ..tables.cells import each_cell
 from .tally import Tally
 
 TOWN_FIELD = "CODUFMUN"
@@ -25,7 +26,7 @@ _BRASILIA = "530010"
 
 
 def is_equipment(table: Table) -> bool:
-    return bool(table.find(TOWN_FIELD) and table.find("CODEQUIP"))
+    return table.find("CODEQUIP") is not None
 
 
 def is_facilities(table: Table) -> bool:
@@ -77,7 +78,7 @@ def _latest_month(table: Table, progress: Progress) -> NDArray[np.bool_]:
     """Keep one month of each state, since every month lists the same units again."""
     latest = np.ones(len(table), dtype=bool)
     if table.find("COMPETEN"):
-        months, states = _code(table, "COMPETEN"), keys.each_cell(table, table.require(TOWN_FIELD), _state)
+        months, states = _code(table, "COMPETEN"), each_cell(table.frame[table.require(TOWN_FIELD)], _state)
         for state in set(states):
             rows = states == state
             latest[rows] = months[rows] == months[rows].max()

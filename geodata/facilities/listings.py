@@ -17,7 +17,7 @@ from ..places import Places
 from ..positions import coordinate_fields
 from ..tables import Table
 from ..tables.cells import plain_words
-from ..titles import selections, title_lines
+from ..titles import selections, title_lines, year_in_title
 from .tally import Numbers, Tally
 
 _OWN_UNITS = re.compile(
@@ -47,17 +47,16 @@ def count_units(
 ) -> Tally:
     """Count public units in use, from the field that comes closest to that."""
     join = _join(table, towns, rules, progress)
-    _refuse_several_periods(table)
+    year_in_title(table)
     fields = [name for name in table.fields if name not in join.fields]
     chosen = [table.require(units_field)] if units_field else _units_fields(table, fields, progress)
     values = {
         "units": np.sum([_counts(table, name) for name in chosen], axis=0) if chosen else np.ones(len(table))
     }
-    progress.log(
-        tr("{file}: units are taken from {fields}.", file=table.name, fields=list_some(chosen))
-        if chosen
-        else tr("{file}: each point counts as one unit.", file=table.name)
-    )
+    if chosen:
+        progress.log(tr("{file}: units are taken from {fields}.", file=table.name, fields=list_some(chosen)))
+    else:
+        progress.warn(tr("{file} has no field of units, so each point counts as one.", file=table.name))
     if chosen and not (join.has_parts or _is_located(table)):
         _refuse_repeats(table, join)
     if municipal := municipal_field or _matching(fields, _MUNICIPAL):
@@ -96,7 +95,9 @@ def _units_fields(table: Table, fields: list[str], progress: Progress) -> list[s
     if own := table.find("units"):
         return [own]
     kinds = [name for name in fields if re.match(r"mamografo (?:com|digital)", plain_words(name))]
-    named = (_matching(fields, pattern) for pattern in (_PUBLIC, _IN_USE, _EXISTING, _OWN_UNITS))
+    in_use = [name for name in fields if _IN_USE.search(plain_words(name))]
+    others = (_matching(fields, pattern) for pattern in (_PUBLIC, _IN_USE, _EXISTING, _OWN_UNITS))
+    named = (_matching(in_use, _PUBLIC), *others)
     chosen = kinds or list(filter(None, named))[:1]
     if not chosen and _is_located(table) and not table.find("population"):
         return []
@@ -137,7 +138,7 @@ def count_hospitals(table: Table, towns: Places, rules: JoinRules, progress: Pro
     if field and _is_located(table) and not table.find(towns.id_field):
         field = field if plain_words(field) in ("hospital", "infrastructure") else None
     return _tally(
-        table, towns, join, {"hospital": table.flags(field) * 1.0 if field else np.ones(len(table))}
+        table, towns, join, {"hospital": table.flags(field).astype(float) if field else np.ones(len(table))}
     )
 
 
@@ -199,18 +200,6 @@ def _join(table: Table, towns: Places, rules: JoinRules, progress: Progress) -> 
     if join.ambiguous:
         progress.warn(ambiguity(table.name, towns, join.ambiguous))
     return join
-
-
-def _refuse_several_periods(table: Table) -> None:
-    periods = selections(table).get("periodo", [])
-    if len(re.findall(r"\d{4}", " ".join(periods))) > 1:
-        raise InputError(
-            tr(
-                "{file} adds up several periods ({periods}): export it for one.",
-                file=table.name,
-                periods=list_some(periods),
-            )
-        )
 
 
 def _refuse_repeats(table: Table, join: Join) -> None:

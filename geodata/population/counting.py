@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,20 +33,22 @@ def count_people(
     """Return each group's size in each area and each town, NaN where the table does not give it."""
     values = {name: read_counts(table, name) for name in dict.fromkeys(part.field for part in layout.slices)}
     area_count = len(join.labels)
+    may_repeat = sum_rows or join.method in ("position", "nearest")
+    if not may_repeat:
+        for part in {id(part.rows): part for part in layout.slices}.values():
+            _check_once_each(table, part, join)
+    slices = defaultdict(list)
+    for part in layout.slices:
+        slices[part.group].append(part)
     by_area: dict[Group, Numbers] = {}
     has_gap = np.zeros(area_count, dtype=bool)
-    may_repeat = sum_rows or join.method in ("position", "nearest")
-    checked = set()
-    for part in layout.slices:
-        if not may_repeat and id(part.rows) not in checked:
-            _check_once_each(table, part, join)
-            checked.add(id(part.rows))
-        rows = part.rows[join.area_of_row[part.rows] >= 0]
-        sizes, gaps = _add_up(
-            values[part.field][rows], join.area_of_row[rows], area_count, sum_known=sum_known
+    for group, parts in slices.items():
+        cells = np.concatenate([values[part.field][part.rows] for part in parts])
+        areas = np.concatenate([join.area_of_row[part.rows] for part in parts])
+        by_area[group], gaps = _add_up(
+            cells[areas >= 0], areas[areas >= 0], area_count, sum_known=sum_known and may_repeat
         )
         has_gap |= gaps
-        by_area[part.group] = by_area[part.group] + sizes if part.group in by_area else sizes
     inside = join.town_of_area != NO_TOWN
     towns = join.town_of_area[inside]
     partial = np.bincount(towns, has_gap[inside], town_count) > 0
@@ -63,12 +66,17 @@ def read_counts(table: Table, field: str, dash: float | None = 0) -> Numbers:
     except InputError:
         # Grids and projections have fractions of people. So does 21.494 once a spreadsheet has misread it.
         values = table.numbers(field, minimum=0, missing=np.nan, dash=dash)
-        known = values[~np.isnan(values)]
+        known = values[values % 1 > 0]
         thousandths = np.abs(known * 1000 - np.round(known * 1000)) < 1e-6
         hundredths = np.abs(known * 100 - np.round(known * 100)) < 1e-6
-        if known.max() < 1000 and thousandths.all() and not hundredths.all():
+        if np.all(known < 1000) and thousandths.all() and not hundredths.all() and not table.chosen_mark:
             problem = tr("looks like thousands that were read as decimals")
-            table.refuse(field, values % 1 > 0, problem, tr("save the counts without a thousands mark"))
+            table.refuse(
+                field,
+                values % 1 > 0,
+                problem,
+                tr('save them without the mark, or set "Decimal mark" (--decimal) if they are fractions'),
+            )
         return values
 
 
@@ -130,4 +138,4 @@ def weighted_centres(counts: TownCounts, join: Join, lonlat: Coordinates, town_c
     x, y, z = (np.bincount(towns, axis, town_count) for axis in vectors.T)
     centres = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
     centres[np.bincount(towns, minlength=town_count) == 0] = np.nan
-    return centres
+    return np.asarray(centres)

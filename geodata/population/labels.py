@@ -23,6 +23,7 @@ _FILLERS = {
     "residente",
     "residentes",
     "estimada",
+    "apurada",
     "estimativa",
     "sexo",
     "censo",
@@ -111,7 +112,7 @@ def read_ages(text: str) -> Ages | None:
         first, last = ages[0], ages[-1]
     elif shape in ("N mais", "N ou mais", "N e mais", "N plus", "N and over", "N or more", "desde N"):
         first, last = ages[0], OLDEST
-    elif shape in ("menos N", "menor N", "menores N", "menor que N", "under N"):
+    elif shape in ("menos N", "menor N", "menores N", "menor que N", "menos que N", "under N"):
         first, last = 0, ages[0] - 1
     elif shape == "ate N":
         # In TabNet, "Até 1 ano" comes before "1 a 4 anos".

@@ -19,9 +19,9 @@ from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
 from ..tables import Table
-from ..tables.cells import plain_words
+from ..tables.cells import each_cell, plain_words, text_of
 from ..tables.sidra import VALUE_FIELD
-from ..titles import selections
+from ..titles import selections, year_in_title
 from . import labels
 from .groups import OLDEST, PEOPLE, Group
 from .labels import ALL_AGES, Ages, Label
@@ -67,6 +67,7 @@ class Layout:
 
 def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], progress: Progress) -> Layout:
     """Return the cells that count people, for one year."""
+    _refuse_bare_codes(table)
     sex_field = table.require(rules.sex_field) if rules.sex_field else _sex_field(table)
     age_field = table.require(rules.age_field) if rules.age_field else _age_field(table)
     year_field = table.find_any(_YEAR_FIELDS) or _unnamed_field(table, labels.read_year)
@@ -77,7 +78,7 @@ def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], p
     others = []
     for dimension in _other_dimensions(table, described | set(columns)):
         wanted &= _wanted_categories(table, dimension, wanted, progress)
-        others.append(table.texts(dimension))
+        others.append(each_cell(table.frame[dimension], lambda cell: plain_words(text_of(cell))))
     slices = []
     # A total that the title narrows to one sex or band repeats the column of that sex or band.
     origins: dict[Group, tuple[Label, Label]] = {}
@@ -89,6 +90,20 @@ def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], p
     if not slices:
         raise _no_counts(table)
     return Layout(slices, year)
+
+
+def _refuse_bare_codes(table: Table) -> None:
+    """Refuse an API reply that gives its categories' codes without their names."""
+    for name in table.fields:
+        dimension = name.removesuffix(" (Código)")
+        if dimension not in table.fields and not _NO_DIMENSION.search(plain_words(dimension)):
+            raise InputError(
+                tr(
+                    '{file} has only the codes of "{dimension}": download it again with the names.',
+                    file=table.name,
+                    dimension=dimension,
+                )
+            )
 
 
 def _group_of_cell(column: Label, row: Label, title: Label) -> Group | None:
@@ -209,16 +224,7 @@ def _choose_year(
         codes, cells = table.id_codes(year_field, allow_empty=True)
         row_years = np.array([labels.read_year(cell) or 0 for cell in cells])[codes]
         years |= set(np.unique(row_years).tolist()) - {0}
-    period = re.findall(r"(?:19|20)\d\d", " ".join(selections(table).get("periodo", [])))
-    if not years and len(period) > 1:
-        raise InputError(
-            tr(
-                "{file} adds up several periods ({periods}): export it for one.",
-                file=table.name,
-                periods=list_some(period),
-            )
-        )
-    years = years or set(map(int, period))
+    years = years or set(filter(None, [year_in_title(table)]))
     if not years:
         return None, columns, wanted
     year, listed = asked or max(years), list_some(sorted(years, reverse=True), 12)
@@ -279,8 +285,16 @@ def _wanted_categories(
                 )
             )
         categories = people
+        if not re.fullmatch(r"População(?: residente)?(?: estimada)?(?: \(Pessoas\))?", people[0]):
+            progress.warn(
+                tr(
+                    '{file} counts "{variable}", which may not be the whole population.',
+                    file=table.name,
+                    variable=people[0],
+                )
+            )
     elif totals := list(filter(labels.is_total, categories)):
-        categories = totals[:1]
+        categories = totals
     elif plain_words(dimension) != "situacao":
         progress.warn(
             tr(

@@ -57,7 +57,8 @@ def open_archive(file: Path | IO[bytes], name: str) -> Iterator[zipfile.ZipFile]
                         limit=limits.MOST_ARCHIVE_MEMBERS,
                     )
                 )
-            limits.check_size(name, sum(member.file_size for member in members), limits.MOST_BYTES)
+            size, packed_size = sum(m.file_size for m in members), sum(m.compress_size for m in members)
+            limits.check_unpacked(name, size, packed_size, limits.MOST_BYTES)
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(tr("{file} needs a password: unpack it first.", file=name))
             yield archive
@@ -74,11 +75,11 @@ def read_member(archive: zipfile.ZipFile, member: str) -> bytes:
 
 def gunzip(content: bytes, name: str, most: int) -> bytes:
     """Unpack gzip, up to ``most`` bytes."""
-    unpacked = io.BytesIO()
+    packed, unpacked = io.BytesIO(content), io.BytesIO()
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+        with gzip.GzipFile(fileobj=packed) as stream:
             while block := stream.read(1 << 22):
-                limits.check_size(name, unpacked.tell() + len(block), most)
+                limits.check_unpacked(name, unpacked.tell() + len(block), packed.tell(), most)
                 unpacked.write(block)
     except _ARCHIVE_FAULTS as error:
         raise damaged(name) from error

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -79,9 +80,14 @@ def distinct(column: pd.Series) -> tuple[NDArray[np.signedinteger[Any]], list[ob
     return codes, values
 
 
+def each_cell(column: pd.Series, read: Callable[[Any], object], dtype: type = object) -> NDArray[Any]:
+    """Apply ``read`` to a column, once for each different cell."""
+    codes, cells = distinct(column)
+    return np.asarray(np.array([read(cell) for cell in cells], dtype=dtype)[codes])
+
+
 def is_filled(column: pd.Series) -> NDArray[np.bool_]:
     """Say which cells of a column hold anything."""
     if pd.api.types.is_numeric_dtype(column.dtype):
         return np.asarray(column.notna(), dtype=bool)
-    codes, cells = distinct(column)
-    return np.array([text_of(cell) != "" for cell in cells], dtype=bool)[codes]
+    return each_cell(column, lambda cell: text_of(cell) != "", dtype=bool)

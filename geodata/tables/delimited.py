@@ -23,6 +23,8 @@ from .table import Table
 
 _SEPARATORS = "\t;|,"
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t;|,])"?[ \t;,]*(?=[\r\n])', re.IGNORECASE)
+# Fixed-width exports pad text with NUL. A long run of it is damage.
+_PADDING = re.compile(rb'(?<=[^\x00])\x00{1,100}(?=[\t;|,"\r\n]|\Z)')
 _SAMPLE_BYTES = 500_000
 # Past this size, decimals are converted while parsing instead of being kept as text.
 LARGE_BYTES = 2_000_000
@@ -32,6 +34,8 @@ def read_delimited(
     content: bytes, name: str, expected: Sequence[str], as_text: Callable[[], Table] | None = None
 ) -> Table:
     """Read UTF-8 text. With ``as_text``, a way back to the cells as written, a large file is read faster."""
+    if b"\x00" in content:
+        content = _PADDING.sub(b"", content)
     _check_is_table(content, name)
     if b"\r" in content[:_SAMPLE_BYTES] and content.count(b"\r") != content.count(b"\r\n"):
         content = re.sub(rb"\r+\n|\r", b"\n", content)
@@ -70,7 +74,7 @@ def _check_is_table(content: bytes, name: str) -> None:
         raise InputError(
             tr("{file} is a web page, not a table: download it again as CSV or XLSX.", file=name)
         )
-    if b"\x00" in content and b"\x00" in content.rstrip(b"\x00"):
+    if b"\x00" in content:
         raise InputError(
             tr("{file} is not a table or a layer that can be read: save it as CSV or GeoPackage.", file=name)
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from statistics import median_high
 
 import numpy as np
@@ -23,6 +23,7 @@ _NOTE = re.compile(
     r"(?:fontes?|sources?|notas?|notes?|legenda|obs\.?|observaç\w+)\s*(?:$|[:(]|- )|[*#]+\s|\(\d\)\s",
     re.IGNORECASE,
 )
+_KEY_HEADERS = {"code", "codigo", "cod", "municipio", "cd mun", "cod mun", "origin", "origem"}
 _TOTAL = re.compile(r"(?:grand )?total(?: geral)?:?", re.IGNORECASE)
 
 
@@ -44,9 +45,14 @@ def find_header(rows: Rows, expected: Sequence[str]) -> int:
     wide = [index for index, cells in filled.items() if len(cells) >= least]
     for index, below in pairwise(wide):
         is_title = len(filled[index]) < len(filled[below]) or below > index + 1 or _is_prose(rows[index])
+        is_title |= _names_a_key(filled[below]) and not _names_a_key(filled[index])
         if not (is_title and _is_all_words(filled[below]) and not _is_prose(rows[below])):
             return index
     return wide[-1]
+
+
+def _names_a_key(cells: Sequence[str]) -> bool:
+    return any(plain_words(cell) in _KEY_HEADERS for cell in cells)
 
 
 def _is_all_words(cells: Sequence[str]) -> bool:
@@ -69,6 +75,8 @@ def build_table(name: str, heading: Rows, body: pd.DataFrame) -> Table:
     notes = _texts(body.iloc[end:])
     body = without_unused(body.iloc[:end])
     names, repeated = name_fields(header)
+    if repeated and len(heading) > 1:
+        names, repeated = name_fields(_with_group_names(header, heading[-2], repeated))
     used = [bool(text_of(cell)) or bool(is_filled(body.iloc[:, at]).any()) for at, cell in enumerate(header)]
     if any(used[len(heading[-1]) :]):
         _refuse_long_rows(name, body.iloc[:, len(heading[-1]) :])
@@ -83,6 +91,15 @@ def build_table(name: str, heading: Rows, body: pd.DataFrame) -> Table:
     return Table(
         frame, name, body.index, heading=lined_up, notes=notes, repeated_fields=repeated, untyped=True
     )
+
+
+def _with_group_names(header: Sequence[str], above: Sequence[str], repeated: frozenset[str]) -> list[str]:
+    """Tell repeated headers apart by the merged cells above them."""
+    names, group = [], ""
+    for name, cell in zip_longest(header, above[: len(header)], fillvalue=""):
+        group = text_of(cell) or group
+        names.append(f"{group} {name}" if text_of(name) in repeated and any(above[1:]) else name)
+    return names
 
 
 def _empty_rows(body: pd.DataFrame) -> NDArray[np.bool_]:
@@ -116,7 +133,10 @@ def _count_notes(body: pd.DataFrame) -> int:
         replaces_code = row.index(cells[0]) in numeric
         is_sentence = " " in cells[0] and (stands_apart or replaces_code or ":" in cells[0])
         is_marked = _NOTE.match(cells[0]) and (len(cells) < width or not is_full or replaces_code)
-        if is_marked or _TOTAL.fullmatch(cells[0]):
+        is_ruling = len(cells) == 1 and not any(letter.isalnum() for letter in cells[0])
+        # Where other rows say Total too, it is a category, such as both sexes.
+        is_sum = _TOTAL.fullmatch(cells[0]) and (body.iloc[:, row.index(cells[0])] == cells[0]).sum() <= 1
+        if is_marked or is_ruling or is_sum:
             count = len(tail) - index
         elif is_full:
             break

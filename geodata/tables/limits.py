@@ -10,6 +10,9 @@ MEGABYTE = 10**6
 MOST_BYTES = 4000 * MEGABYTE
 # These formats swell tenfold or more in memory.
 MOST_PACKED_BYTES = 500 * MEGABYTE
+# Even a padded dBase table packs to no less than about a hundredth.
+MOST_SWELLING = 300
+SWELLING_ALLOWED_BYTES = 100 * MEGABYTE
 MOST_ARCHIVE_MEMBERS = 10_000
 MOST_COLUMNS = 16_384
 MOST_CELLS = 1_000_000_000
@@ -26,6 +29,19 @@ def check_size(name: str, size: int, most: int) -> None:
                 "you need.",
                 file=name,
                 limit=most // MEGABYTE,
+            )
+        )
+
+
+def check_unpacked(name: str, size: int, packed_size: int, most: int) -> None:
+    """Refuse an archive that is too large once unpacked, or that swells as no table does."""
+    check_size(name, size, most)
+    if size > max(SWELLING_ALLOWED_BYTES, MOST_SWELLING * packed_size):
+        raise InputError(
+            tr(
+                "{file} unpacks to more than {limit} times its size: unpack it yourself if you trust it.",
+                file=name,
+                limit=MOST_SWELLING,
             )
         )
 

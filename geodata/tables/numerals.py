@@ -82,7 +82,7 @@ def read_numerals(cells: Sequence[object]) -> Numerals:
     numerals = Numerals(np.full(len(cells), np.nan))
     for index, cell in enumerate(cells):
         if not isinstance(cell, str) and isinstance(cell, (numbers.Real, Decimal)):
-            numerals.values[index] = float(cell)
+            numerals.values[index] = math.inf if isinstance(cell, int) and abs(cell) > 1e308 else float(cell)
         else:
             _read_text(numerals, index, text_of(cell))
     return numerals
@@ -124,6 +124,8 @@ def settle_mark(numerals: Numerals, marks_elsewhere: set[str], *, whole: bool) -
     has_fraction = bool(np.any(numerals.values[numerals.doubts[mark]] % 1))
     if marks_elsewhere == {thousands} and (whole or numerals.largest_bare < 1000):
         return thousands
+    if whole and looks_grouped:
+        return thousands
     if whole and has_fraction:
-        return thousands if looks_grouped or mark not in marks_elsewhere else None
+        return None if mark in marks_elsewhere else thousands
     return mark if marks_elsewhere == {mark} and not looks_grouped else None

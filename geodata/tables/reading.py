@@ -17,7 +17,7 @@ from ...interface.errors import InputError
 from ...interface.options import SourceLike
 from ...interface.text import tr
 from . import limits
-from .archives import choose_part, gunzip, open_archive, read_member
+from .archives import choose_part, damaged, gunzip, open_archive, read_member
 from .dbase import read_dbase, unpack_dbc
 from .decoding import to_utf8
 from .delimited import read_delimited
@@ -106,11 +106,21 @@ def _read_path(path: Path, request: _Request) -> Table:
                 content = stream.read(limits.MOST_PACKED_BYTES + 1)
             limits.check_size(request.name, len(content), limits.MOST_PACKED_BYTES)
             return _read_content(content, path.name, replace(request, as_text=None))
+        _check_ending(path, request.name)
         return _read_content(path.read_bytes(), path.name, request)
     except OSError as error:
         raise InputError(
             tr("{file} cannot be read ({reason}).", file=str(path), reason=error.strerror)
         ) from error
+
+
+def _check_ending(path: Path, name: str) -> None:
+    """Refuse, before reading it all, text that ends in the zeros of a download that never finished."""
+    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        with path.open("rb") as stream:
+            stream.seek(max(path.stat().st_size - 1000, 0))
+            if stream.read() == bytes(1000):
+                raise damaged(name)
 
 
 def _read_content(content: bytes, file_name: str, request: _Request, *, may_unpack: bool = True) -> Table:

@@ -15,39 +15,51 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import tr
-from .cells import distinct, text_of
+from .cells import each_cell, text_of
 from .table import Table, name_fields
 
 Grid = NDArray[np.object_]
 VALUE_FIELD = "Valor"
 _TITLE = re.compile(r"Tabela \d+ - ")
-_STACKED = re.compile(r"(?:.+ x )?(?:Ano|Sexo|Idade|Grupo de idade|Variável) x .+|.+ x (?:Ano|Sexo|Idade)")
+_STACKED = re.compile(
+    r"(?:.+ x )?(?:Ano|Sexo|Idade|Grupo de idade|Variável) x .+|.+ x (?:Ano|Sexo|Idade)", re.IGNORECASE
+)
 _PAGE = re.compile(r"(?!Fonte|Tabela)([^\W\d][^:]{1,150}?) - (.+)", re.DOTALL)
+_DEEPEST_HEADER = 12
 _UNITS = {"Pessoas", "%", "Percentual"}
 
 
 def is_sidra(rows: Sequence[Sequence[str]]) -> bool:
-    """Recognise an export by its title and variable, or by its stacked header alone."""
-    top = [[text_of(cell) for cell in row] for row in rows[:12]]
-    cells = [cell for row in top for cell in row if cell]
-    if cells and _TITLE.match(cells[0]) and any(cell.startswith("Variável") for cell in cells):
+    """Recognise an export by its stacked header, or by its title unless its header was made a plain one."""
+    top = [[text_of(cell) for cell in row] for row in rows[:_DEEPEST_HEADER]]
+    if any(_STACKED.fullmatch(cell) for row in top for cell in row[1:] if len(cell) < 200):
         return True
-    return any(_STACKED.fullmatch(cell) for row in top[:4] for cell in row[1:] if len(cell) < 200)
+    cells = [cell for row in top for cell in row]
+    if not any(map(_TITLE.match, cells)) or not any(cell.startswith("Variável") for cell in cells):
+        return False
+    wide = [row for row in top if any(row[1:]) and not _TITLE.match(row[0])]
+    return len(wide) < 2 or wide[1][0] in ("", wide[0][0]) or not _names_its_values(wide[0], wide[1])
+
+
+def _names_its_values(header: Sequence[str], row: Sequence[str]) -> bool:
+    last = max(at for at, cell in enumerate(row) if cell)
+    return last < len(header) and header[last] not in ("", VALUE_FIELD)
 
 
 def unstack(name: str, cells: pd.DataFrame) -> Table:
     """Return all the rows of an export, titles and notes included, as a long table."""
     grid = np.empty(cells.shape, dtype=object)
     for position, (_, column) in enumerate(cells.items()):
-        codes, different = distinct(column)
-        grid[:, position] = np.array([text_of(cell) for cell in different], dtype=object)[codes]
+        grid[:, position] = each_cell(column, text_of)
     grid = grid[:, (grid != "").any(axis=0)]
-    blocks = [_unstack_block(grid[rows], rows + 1, page) for rows, page in _blocks(grid)]
+    title = next((index for index, cell in enumerate(grid[:12, 0]) if _TITLE.match(cell)), 0)
+    grid[:title] = ""
+    blocks = [_unstack_block(name, grid[rows], rows + 1, page) for rows, page in _blocks(grid)]
     blocks = [block for block in blocks if len(block)]
     if not blocks:
         raise InputError(tr("{file} has no rows: check the file, and any filter or selection.", file=name))
     long = pd.concat(blocks)
-    heading = [[grid[0, 0]], list(long.columns)]
+    heading = [[grid[title, 0]], list(long.columns)]
     return Table(long.reset_index(drop=True), name, long.index, heading=heading, untyped=True)
 
 
@@ -75,18 +87,28 @@ def _blocks(grid: Grid) -> Iterator[tuple[NDArray[np.intp], dict[str, str]]]:
         yield np.array(rows), page
 
 
-def _unstack_block(block: Grid, row_numbers: NDArray[np.intp], page: dict[str, str]) -> pd.DataFrame:
+def _unstack_block(
+    name: str, block: Grid, row_numbers: NDArray[np.intp], page: dict[str, str]
+) -> pd.DataFrame:
     block = block[:, (block != "").any(axis=0)]
     depth, labels = _header_shape(block)
     header, body = block[0], block[depth:]
     if not len(body):
         return pd.DataFrame()
+    if depth == 1 and _names_its_values(list(header), list(body[0])):
+        raise InputError(
+            tr(
+                "The header in row {row} of {file} is not as SIDRA wrote it: export it again.",
+                row=str(row_numbers[0]),
+                file=name,
+            )
+        )
     values = [at for at in range(labels, block.shape[1]) if not set(body[:, at]) <= _UNITS]
     stack = list(block[1:depth, labels:])
-    dimensions = header[labels].split(" x ") if labels < len(header) else []
+    dimensions = re.split(" [xX] ", header[labels]) if labels < len(header) else []
     if len(dimensions) != len(stack):
         # No cell names the stacked dimensions, so the top row is one of them.
-        stack = [row for row in (header[labels:], *stack) if any(row) and " x " not in row[0]]
+        stack = [row for row in (header[labels:], *stack) if any(row) and " x " not in row[0].lower()]
         dimensions = [""] * len(stack)
     names = [*_label_names(header[:labels]), *dimensions]
     columns = [np.repeat(_fill_merged(body[:, at]), len(values)) for at in range(labels)]
@@ -106,12 +128,12 @@ def _unstack_block(block: Grid, row_numbers: NDArray[np.intp], page: dict[str, s
 def _header_shape(block: Grid) -> tuple[int, int]:
     """Return how many rows the header has, and how many columns label the rows."""
     header = block[0]
-    if len(block) > 1:
+    top = np.array([[cell.casefold() for cell in row] for row in block[:_DEEPEST_HEADER]], dtype=object)
+    if len(top) > 1:
         # Under the top row, a header repeats the names of the row labels, or leaves them empty.
-        labels = int(np.argmax((block[1] != header) & (block[1] != "")))
-        if labels:
-            repeats = ((block[:, :labels] == header[:labels]) | (block[:, :labels] == "")).all(axis=1)
-            return (int(np.argmin(repeats)) if not repeats.all() else len(block)), labels
+        repeats = (top == top[0]) | (top == "")
+        if labels := int(np.argmin(repeats[1])):
+            return int(np.argmin([*repeats[:, :labels].all(axis=1), False])), labels
     named = np.flatnonzero((header != "") & (header != VALUE_FIELD))
     return 1, min(int(named[-1]) + 1 if len(named) else 0, len(header) - 1)
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -13,13 +14,14 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ...interface.errors import InputError
 from ...interface.text import tr
 from . import limits
-from .archives import choose_part, native_faults, open_archive
+from .archives import choose_part, native_faults, open_archive, read_member
 from .cells import plain_words, text_of
 from .layout import ROWS_SEARCHED, build_table, find_header
 from .sidra import is_sidra, unstack
 from .table import Table
 
 _DIMENSION = re.compile(rb'dimension ref="(?:[A-Z]+\d+:)?([A-Z]{1,3})(\d{1,9})"')
+_FILLED_CELL = re.compile(rb'<c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]*><[^/]')
 
 
 def read_workbook(
@@ -72,10 +74,19 @@ def _check_dimensions(archive: zipfile.ZipFile, name: str) -> None:
     for member in archive.namelist():
         if member.startswith("xl/worksheets/") and member.endswith(".xml"):
             with archive.open(member) as stream:
-                corner = _DIMENSION.search(stream.read(4000))
-            if corner:
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
-                limits.check_shape(name, int(corner[2]), columns, limits.MOST_SHEET_CELLS)
+                declared = _DIMENSION.findall(stream.read(4000))
+            if not declared or math.prod(_extent(declared)) > limits.MOST_SHEET_CELLS:
+                # Formatting alone can stretch what a sheet declares.
+                filled = (cell.groups() for cell in _FILLED_CELL.finditer(read_member(archive, member)))
+                limits.check_shape(name, *_extent(filled), limits.MOST_SHEET_CELLS)
+
+
+def _extent(cells: Iterable[Sequence[bytes]]) -> tuple[int, int]:
+    """Return the rows and columns that reach cells given by letters and number."""
+    rows, widest = 0, b""
+    for letters, number in cells:
+        rows, widest = max(rows, int(number)), max(widest, letters.rjust(3, b"@"))
+    return rows, sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(widest)))
 
 
 def _read_sheet(workbook: CalamineWorkbook, title: str, name: str, expected: Sequence[str]) -> Table | None:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import list_some, tr
-from .cells import distinct, has_lost_digits, id_of, plain_words, text_of
+from .cells import distinct, each_cell, has_lost_digits, id_of, plain_words, text_of
 from .numerals import MISSING, Numerals, read_numerals, settle_mark
 
 _YES = {"1", "true", "t", "yes", "y", "sim", "s", "verdadeiro", "v", "x"}
@@ -111,8 +111,7 @@ class Table:
 
     def texts(self, field: str) -> NDArray[np.object_]:
         """Return a field as trimmed text, empty where missing."""
-        codes, cells = distinct(self._as_written(field))
-        return np.array([text_of(cell) for cell in cells], dtype=object)[codes]
+        return each_cell(self._as_written(field), text_of)
 
     def ids(self, field: str, *, allow_empty: bool = False) -> NDArray[np.object_]:
         """Return a field as ids: 3106200, "3106200" and 3106200.0 all give "3106200"."""
@@ -172,7 +171,7 @@ class Table:
             self.refuse(field, np.isnan(values), tr("has no value"), tr("fill it in, or remove those rows"))
         else:
             values[np.isnan(values)] = missing
-        return values
+        return np.asarray(values)
 
     def flags(self, field: str) -> NDArray[np.bool_]:
         """Return a field as yes or no. Any positive count is yes, and an empty cell is no."""
@@ -217,6 +216,8 @@ class Table:
 
     def describe_rows(self, indexes: Sequence[int] | NDArray[np.intp], field: str | None = None) -> str:
         """Name the first few rows, each with its cell of ``field``."""
+        # One row of a stacked table becomes many.
+        indexes = np.asarray(indexes)[~self.row_numbers[indexes].duplicated()]
         named = []
         for index in indexes[:_ROWS_NAMED]:
             cell = text_of(self.frame[self.require(field)].iloc[index])[:40] if field else ""
@@ -237,7 +238,7 @@ class Table:
         numerals = read_numerals(cells)
 
         def rows_with(indexes: list[int]) -> NDArray[np.bool_]:
-            return np.isin(np.arange(len(cells)), indexes)[codes]
+            return np.asarray(np.isin(np.arange(len(cells)), indexes)[codes])
 
         if numerals.unreadable:
             self.refuse(

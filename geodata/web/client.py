@@ -155,7 +155,7 @@ def open_reply(
             stream=True,
             timeout=(min(20.0, patience.silence_seconds), patience.silence_seconds),
         ) as response:
-            _check_status(url, response, patience)
+            check_status(url, response, patience)
             yield response
     except requests.exceptions.SSLError as error:
         raise Refused(url, tr("the server's certificate could not be verified")) from error
@@ -178,7 +178,7 @@ def check_length(url: str, length: int, most_bytes: int) -> None:
         raise Refused(url, tr("it is larger than the limit of {limit} MB", limit=most_bytes // MEGABYTE))
 
 
-def _check_status(url: str, response: requests.Response, patience: Patience) -> None:
+def check_status(url: str, response: requests.Response, patience: Patience) -> None:
     status = response.status_code
     if status < 300:
         return
@@ -190,3 +190,6 @@ def _check_status(url: str, response: requests.Response, patience: Patience) -> 
     asked = response.headers.get("Retry-After", "")
     wait = float(asked) if asked.isdecimal() else patience.busy_wait_seconds if status == 429 else 0.0
     raise Retry(cause, status=status, wait_seconds=wait)
+
+
+_check_status = check_status
