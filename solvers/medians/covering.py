@@ -1,0 +1,154 @@
+"""Covering without capacity: the most weight with so many sites (Church and ReVelle), and the fewest sites."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import mip
+from .cover import Cover
+from .model import proven_bound
+from .problem import Flags, Integers
+from .record import TOLERANCE, Record
+from .weighting import Weighting
+
+_ROUNDS_BEFORE_THE_MODEL = 3
+_MOST_PAIRS_IN_THE_MODEL = 3_000_000
+SOLVER="highs"
+
+
+def cover_most(cover: Cover, units: int, record: Record[Flags]) -> None:
+    """Open at most ``units`` sites, kept ones included. The cost is the weight left uncovered."""
+    core, kept = cover.reduced(everyone=False), cover.kept > 0
+    count = units - int(cover.kept.sum())
+    out_of_reach = float(cover.weight[~cover.reachable].sum())
+
+    def offer(is_open: Flags) -> None:
+        record.offer(is_open | kept, cover.missed(is_open | kept))
+
+    offer(kept)
+    best_alone = np.sort(core.by_site @ core.weight)[::-1][:count].sum()
+    record.prove(out_of_reach + max(float(core.weight.sum() - best_alone), 0.0))
+    if record.settled:
+        return
+    walks = [
+        Weighting(core, np.random.default_rng([record.budget.seed, stream]), everyone=False) for stream in (0, 1)
+    ]
+    greedy = walks[0].resize(count)
+    walks[1].resize(count, greedy)
+    offer(greedy)
+
+    def improve(walk: Weighting, rounds: int = 1) -> None:
+        for _ in range(rounds):
+            for is_open in () if record.over() else walk.anneal(record.over):
+                offer(is_open)
+
+    def prove() -> None:
+        model = _Model(core)
+        model.miss_least(count, out_of_reach)
+        model.close_hopeless_sites(record)
+        is_open, bound = model.solve(record, None if record.plan is None else record.plan & ~kept)
+        if is_open is not None:
+            offer(is_open)
+        record.prove(bound)
+
+    record.side_by_side(*(lambda walk=walk: improve(walk, _ROUNDS_BEFORE_THE_MODEL) for walk in walks))  # type: ignore[misc]
+    record.race(prove, lambda: improve(walks[0]))
+
+
+def cover_with_fewest(
+    cover: Cover, record: Record[Flags], *, may_miss: float = 0.0, at_most: int | None = None, start: Flags | None = None
+) -> None:
+    """Open few sites, leaving at most the weight ``may_miss`` uncovered. The cost is the units, kept included.
+
+    With ``at_most`` the search goes straight for that many, and the bound is only meant to rule it out.
+    """
+    kept, kept_units = cover.kept > 0, int(cover.kept.sum())
+    spare = may_miss - float(cover.weight[~cover.reachable].sum())
+    if spare < 0:
+        record.prove(math.inf)
+        return
+    everyone = spare < cover.weight.min(initial=math.inf)
+    core = cover.reduced(everyone=everyone)
+
+    def offer(is_open: Flags) -> bool:
+        enough = core.missed(is_open) <= (0 if everyone else spare)
+        return enough and record.offer(is_open | kept, kept_units + int((is_open & ~kept).sum()))
+
+    record.prove(kept_units + (not offer(kept)))
+    if record.settled:
+        return
+    walk = Weighting(core, np.random.default_rng(record.budget.seed), everyone=everyone)
+    offer(walk.resize(len(kept), start))
+
+    def improve() -> None:
+        count = int(min(record.cost - 1, math.inf if at_most is None else at_most)) - kept_units
+        while count >= 0 and offer(walk.resize(count)):
+            count = int(record.cost) - 1 - kept_units
+        for is_open in walk.anneal(record.over):
+            if offer(is_open):
+                return
+
+    def prove() -> None:
+        model = _Model(core)
+        model.open_fewest(0.0 if everyone else spare, kept_units, at_most)
+        is_open, bound = model.solve(record, record.plan & ~kept if at_most is None and record.plan is not None else None)
+        if is_open is not None:
+            offer(is_open)
+        record.prove(bound if at_most is None else min(bound, at_most + 1))
+
+    for _ in range(_ROUNDS_BEFORE_THE_MODEL * (3 if everyone else 1)):
+        if not record.over():
+            improve()
+    record.race(prove, improve)
+
+
+class _Model:
+    """A variable for opening each site, and one for leaving each town uncovered."""
+
+    def __init__(self, cover: Cover) -> None:
+        self._cover, self._model = cover, mip.Model()
+        useful = np.diff(cover.by_site.indptr) > 0
+        self._open: Integers = self._model.add_variables(len(cover.kept), upper=useful, integer=True)
+        self._missed: Integers = self._model.add_variables(len(cover.weight), upper=1)
+        terms = [(cover.town, self._open[cover.site], 1), (np.arange(len(cover.weight)), self._missed, 1)]
+        self._model.add_rows(len(cover.weight), terms, lower=1)
+
+    def miss_least(self, sites: int, already_missed: float) -> None:
+        self._model.add_row(self._open, upper=sites)
+        self._model.cost[self._missed], self._model.offset = self._cover.weight, already_missed
+
+    def open_fewest(self, may_miss: float, kept_units: int, at_most: int | None) -> None:
+        self._model.cost[self._open], self._model.offset = 1, kept_units
+        if may_miss:
+            self._model.add_row(self._missed, self._cover.weight, upper=may_miss)
+        else:
+            self._model.upper[self._missed] = 0
+        if at_most is not None:
+            self._model.add_row(self._open, upper=at_most - kept_units)
+
+    def close_hopeless_sites(self, record: Record[Flags]) -> None:
+        """Take the linear bound, and close the sites whose reduced cost rules them out of a plan as good."""
+        if len(self._cover.town) > _MOST_PAIRS_IN_THE_MODEL:
+            return
+        relaxed = mip.solve(self._model, seconds=record.budget.remaining, relax=True, stop=record.over)
+        if relaxed.status == "optimal":
+            record.prove(self._model.bound_from(relaxed.duals))
+            with_site = relaxed.objective + relaxed.reduced_costs[self._open]
+            self._model.upper[self._open[with_site > record.cost * (1 + 1e3 * TOLERANCE) + 1e-3]] = 0
+
+    def solve(self, record: Record[Flags], start: Flags | None) -> tuple[Flags | None, float]:
+        """Return the sites that the solver opens, if any, and its bound."""
+        if len(self._cover.town) > _MOST_PAIRS_IN_THE_MODEL or record.over():
+            return None, 0.0
+        hint = None if start is None else np.append(start, ~self._cover.covered(start)).astype(np.float64)
+        budget = record.budget
+        solution = mip.solve(
+            self._model, seconds=budget.remaining, hint=hint, nodes=budget.iterations, seed=budget.seed, stop=record.over, solver=SOLVER
+        )
+        if not solution.found:
+            return None, solution.bound
+        is_open = solution.whole(self._open) > 0
+        exact = self._model.offset + self._model.cost @ np.append(is_open, ~self._cover.covered(is_open))
+        return is_open, proven_bound(solution, float(exact))

@@ -1,0 +1,146 @@
+"""The fewest units that serve everyone, or a number of exams."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...interface.errors import TimeLimitError
+from ...interface.progress import Progress
+from ..budget import Budget
+from ..coverage import problem as coverage
+from ..coverage.solve import solve as solve_coverage
+from .cover import Cover
+from .covering import cover_with_fewest
+from .model import MedianModel, most_useful_units
+from .packing import Packing, pooled_plan
+from .problem import Flags, Integers, Plan, Problem
+from .record import ANY_COST, Record, Reporter, portion
+from .solve import MOST_TRIPS_TO_PROVE, cover_of, find_plan
+from .threshold import lower_level
+
+_UNLIMITED = 2**31 - 1
+
+
+def fewest_units(
+    problem: Problem, budget: Budget, *, exams: int | None = None, report: Reporter | None = None
+) -> Record[Plan]:
+    """Return the plan with the fewest units found, whatever ``problem.units`` says.
+
+    It serves every town, or at least so many ``exams``, in which case it leaves towns out.
+    """
+    record: Record[Plan] = Record(budget, whole=True, report=report)
+    problem = replace(problem, units=_UNLIMITED)
+    problem = replace(problem, units=int(most_useful_units(problem).sum()))
+    if exams is not None and exams >= problem.demand.sum():
+        exams = None
+    if problem.capacity is None:
+        _without_capacity(problem, exams, record, report)
+    elif exams is None:
+        _for_everyone(problem, problem.capacity, record)
+    else:
+        _for_some(problem, problem.capacity, exams, record)
+    return record
+
+
+def _without_capacity(problem: Problem, exams: int | None, record: Record[Plan], report: Reporter | None) -> None:
+    sites: Record[Flags] = Record(record.budget, whole=True, report=report)
+    if exams is None:
+        cover_with_fewest(cover_of(problem), sites)
+    else:
+        cover = Cover(problem.town, problem.site, problem.demand.astype(np.float64), problem.kept)
+        cover_with_fewest(cover, sites, may_miss=float(problem.demand.sum() - exams))
+    if sites.plan is not None:
+        _offer(record, problem.plan(problem.nearest_trips(sites.plan)))
+    record.prove(sites.bound)
+
+
+def _offer(record: Record[Plan], plan: Plan | None) -> None:
+    if plan is not None:
+        record.offer(plan, int(plan.units.sum()))
+
+
+def _units_by_capacity(problem: Problem, capacity: Integers, exams: int) -> int:
+    """Return the fewest units whose capacity adds up to these exams, distances aside."""
+    short = max(exams - int(problem.kept @ capacity), 0)
+    return int(problem.kept.sum()) - (-short // int(capacity.max(initial=1)))
+
+
+def _for_everyone(problem: Problem, capacity: Integers, record: Record[Plan]) -> None:
+    """Take units away from the best plan and repair it, while the integer model proves a bound."""
+    budget = record.budget
+    first = find_plan(problem, budget, None if problem.strands_a_town else problem.plan(problem.first[:-1]))
+    if first.plan is None:
+        record.prove(math.inf if first.impossible else 0.0)
+        return
+    _offer(record, first.plan)
+    record.prove(_units_by_capacity(problem, capacity, int(problem.demand.sum())))
+    if record.proven:
+        return
+    sites: Record[Flags] = Record(replace(portion(budget, budget.seconds / 10), iterations=1), whole=True)
+    cover_with_fewest(cover_of(problem), sites)
+    record.prove(sites.bound)
+    streams, stride, rounds = itertools.count(), max(int(record.cost - record.bound) // 2, 1), 1
+
+    def improve() -> None:
+        nonlocal stride, rounds
+        best, units = record.plan, max(record.cost - stride, record.bound)
+        if best is None or record.proven:
+            return
+        fewer = replace(problem, units=int(units))
+        found: Record[Plan] = Record(budget, whole=False, enough=ANY_COST)
+        search = Packing(fewer, capacity, found, next(streams))
+        search.guide_near(best)
+        for _ in range(rounds):
+            if not record.over():
+                search.anneal()
+        _offer(record, found.plan)
+        if found.plan is None:
+            stride, rounds = max(stride // 2, 1), min(rounds + (stride == 1), 6)
+
+    def prove() -> None:
+        if len(problem.cost) <= MOST_TRIPS_TO_PROVE:
+            plan, bound = MedianModel(problem).count_units().solve(budget, record.plan, stop=record.over)
+            _offer(record, plan)
+            record.prove(bound)
+
+    _offer(record, pooled_plan(replace(problem, units=int(record.bound)), capacity))
+    record.race(prove, improve)
+
+
+def _for_some(problem: Problem, capacity: Integers, exams: int, record: Record[Plan]) -> None:
+    """Ask maximum coverage whether so many units serve enough."""
+    base = coverage.Problem(
+        demand=problem.demand,
+        capacity=capacity,
+        least=problem.kept,
+        most=np.maximum(most_useful_units(problem), problem.kept),
+        home=np.full(problem.site_count, -1),
+        site=problem.site.astype(np.int64),
+        town=problem.town.astype(np.int64),
+        km=problem.cost / np.maximum(problem.demand[problem.town], 1),
+        units=problem.units,
+        host_rule="none",
+        whole_towns=not problem.split,
+    )
+
+    def attempt(units: float, effort: Budget) -> bool:
+        try:
+            outcome = solve_coverage(
+                replace(base, units=int(units)), replace(effort, progress=Progress()), travel_seconds=0, enough=exams
+            )
+        except TimeLimitError:
+            return False
+        if outcome.plan.served >= exams:
+            trips = np.flatnonzero(outcome.plan.exams)
+            _offer(record, problem.plan(trips, outcome.plan.exams[trips] / problem.demand[problem.town[trips]]))
+        return outcome.bound < exams
+
+    if attempt(problem.units, record.budget):
+        record.prove(math.inf)
+    elif record.plan is not None:
+        record.prove(_units_by_capacity(problem, capacity, exams))
+        lower_level(np.arange(record.cost + 1), attempt, record)

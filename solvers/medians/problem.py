@@ -1,0 +1,127 @@
+"""A p-median problem and its plans, as arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Indexes = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The units at each site, and the share of its demand that each town sends to each site."""
+
+    units: Integers
+    town: Indexes
+    site: Indexes
+    share: Floats
+    cost: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Serve every town at the least cost with at most ``units``, of which ``kept`` are already placed.
+
+    ``town``, ``site`` and ``cost`` list the allowed trips, sorted by town and then by cost. A trip's cost is
+    that of the whole town. ``capacity`` is that of one unit at each site; ``demand`` matters only with it.
+    A site has at most ``most`` units, and one that has any trip can take at least one.
+    """
+
+    town: Indexes
+    site: Indexes
+    cost: Floats
+    demand: Integers
+    kept: Integers
+    most: Integers
+    units: int
+    capacity: Integers | None = None
+    split: bool = False
+
+    def sorted(self) -> Problem:
+        """Return the same problem with its trips in the order that the solvers need."""
+        return self.only(np.lexsort((self.cost, self.town)))
+
+    def only(self, trips: Flags | Integers) -> Problem:
+        """Return the problem with just these trips."""
+        return replace(self, town=self.town[trips], site=self.site[trips], cost=self.cost[trips])
+
+    @property
+    def town_count(self) -> int:
+        return len(self.demand)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.kept)
+
+    @property
+    def new_units(self) -> int:
+        return self.units - int(self.kept.sum())
+
+    @cached_property
+    def first(self) -> Integers:
+        """Where each town's trips start, and after them the number of trips."""
+        return np.searchsorted(self.town, np.arange(self.town_count + 1, dtype=np.int32))
+
+    @property
+    def strands_a_town(self) -> bool:
+        return bool(np.any(np.diff(self.first) == 0))
+
+    @cached_property
+    def whole_costs(self) -> bool:
+        """Whether every plan costs a whole number, so that a bound may be rounded up."""
+        return not self.split and bool(np.all(self.cost == np.rint(self.cost)))
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A cost above that of any plan: a bound that reaches it proves that there is none."""
+        return 1.001 * float(self.cost[self.first[1:] - 1].sum()) + 2.0
+
+    def obeyed_by(self, plan: Plan) -> bool:
+        """Tell whether a plan's units are within the limits."""
+        return bool(plan.units.sum() <= self.units and np.all(plan.units <= self.most))
+
+    def ranks(self) -> Integers:
+        """Return each trip's place in its town's list."""
+        return np.arange(len(self.town)) - self.first[self.town]
+
+    def trips_of(self, plan: Plan) -> Integers:
+        """Return the index of each trip that a plan makes, or -1 where this problem lacks it."""
+        near = np.flatnonzero(plan.units[self.site] > 0)
+        found = find_pairs(self.town[near], self.site[near], plan.town, plan.site)
+        return np.append(near, -1)[found]
+
+    def plan(self, trips: Integers, share: Floats | None = None) -> Plan:
+        """Return the plan that makes these trips, with no more units than it needs."""
+        share = np.ones(len(trips)) if share is None else share
+        town, site = self.town[trips], self.site[trips]
+        units = np.maximum(self.kept, np.bincount(site, minlength=self.site_count) > 0)
+        if self.capacity is not None:
+            load = np.bincount(site, np.rint(share * self.demand[town]), self.site_count).astype(np.int64)
+            units = np.maximum(units, -(-load // self.capacity))
+        return Plan(units, town, site, share, float(np.sum(self.cost[trips] * share)))
+
+    def nearest_trips(self, is_open: Flags) -> Integers:
+        """Return the cheapest trip to an open site of each town that has one."""
+        usable = np.flatnonzero(is_open[self.site])
+        return usable[np.flatnonzero(np.diff(self.town[usable], prepend=-1))]
+
+    def nearest_plan(self, is_open: Flags) -> Plan | None:
+        """Send each town to its cheapest open site, capacity aside; None if some town has none."""
+        trips = self.nearest_trips(is_open)
+        return self.plan(trips) if len(trips) == self.town_count else None
+
+
+def find_pairs(town: Indexes, site: Indexes, wanted_town: Indexes, wanted_site: Indexes) -> Integers:
+    """Return where each wanted (town, site) stands among the given ones, or -1."""
+    keys = np.append(town.astype(np.int64) << 32 | site, np.iinfo(np.int64).max)
+    wanted = wanted_town.astype(np.int64) << 32 | wanted_site
+    order = np.argsort(keys)
+    found = order[np.searchsorted(keys, wanted, sorter=order)]
+    return np.where(keys[found] == wanted, found, -1)
