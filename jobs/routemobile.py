@@ -11,7 +11,7 @@ from .core.result import Result
 from .mobile.case import read_rules, travel_cutoff_km
 from .mobile.depots import read_depots
 from .mobile.route import route
-from .siting.area import _whole_exams
+from .siting.area import whole_exams
 from .travel import load_travel
 
 
@@ -20,7 +20,7 @@ def routemobile(options: RouteMobileOptions, progress: Progress) -> Result:
     """Read the towns, the depots and the distances, and route the vehicles."""
     read_rules(options)  # Refuses impossible rules before the slow work on roads.
     towns = read_towns(options, progress)
-    demand = _whole_exams(towns.table.numbers(options.demand_field, minimum=0), towns, progress)
+    demand = whole_exams(towns.table.numbers(options.demand_field, minimum=0), towns, progress)
     depots = read_depots(options, towns, progress)
     share = 0.1 if options.matrix is not None else 0.4
     places = [towns, *depots.extra_places]

@@ -14,7 +14,7 @@ from .problem import Plan, Problem, Route
 
 # The share of the time that the search should spend on routes that serve as much as the best.
 _COMPLETE_SHARE = 0.4
-_PRICE_STEP = 1.15
+_PRICE_STEP = 1.3
 _UNLIMITED = 2**62
 
 
@@ -68,7 +68,7 @@ class Landscape:
         totals = np.zeros(1, dtype=TOTALS)
         totals["towns"], totals["vehicles"], totals["longest"] = towns, vehicles, self.longest
         totals["saves_vehicles"], totals["year_hours"] = rules.saves_vehicles, rules.hours
-        totals["leg_km"], totals["exam_price"], totals["best_missing"] = self.leg_km, self.leg_km, _UNLIMITED
+        totals["leg_km"], totals["best_missing"] = self.leg_km, _UNLIMITED
         return State(self.chains.km, self._chain, self._neighbours, self._node.copy(), routes, stops, totals)
 
     def plan(self, state: State, copy: int) -> Plan:
@@ -117,6 +117,7 @@ class Annealer:
         self._totals["random"] = random.integers(1, 2**31 - 1)
         self._totals["opening_km"] = 1e4 * landscape.leg_km if sparing else 0.0
         self._lowest_price = landscape.leg_km / float(landscape.demand.mean())
+        self._totals["exam_price"] = 8 * self._lowest_price
         anneal(self._state, 1, 0.0, True)
 
     @property

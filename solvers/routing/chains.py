@@ -77,6 +77,8 @@ def find_chains(problem: Problem, reach: Reach, *, quickest: bool) -> Chains:
         parent = np.where(direct & (parent >= 0), origins[:, None], parent)
 
     destinations = np.concatenate([np.arange(len(towns)), len(halts) + starts + np.arange(starts)])
+    # An idle vehicle makes no trip from its depot to itself.
+    parent[len(towns) :, len(halts) + starts :] = -1
     joined = parent[:, destinations] >= 0
     previous = np.where((parent < 0) | (parent == origins[:, None]), -1, parent).astype(np.int32)
     leaving = _sum_along(parent, origins, np.broadcast_to(exams[:, None], km.shape))[:, destinations]

@@ -20,12 +20,12 @@ from .pool import recombine, shape_of
 from .problem import Plan, Problem, Route
 from .reach import Reach
 
-_WORKERS = 2
 _FIRST_STEPS_PER_TOWN = 20
 _GROWTH = 3
 _FEWEST_STEPS = 2_000
-# Temperatures, in typical legs.
-_HOT, _COLD = 0.5, 0.01
+# Temperatures, in typical legs. One worker all but starts over in each round; the other stays near the best.
+_HOT, _COLD = (1.5, 0.5), 0.02
+_WORKERS = len(_HOT)
 _MOST_STEPS = 30
 _POOL_SAMPLES = 10
 _POOL_SIZE = 600
@@ -39,6 +39,7 @@ class _Task:
     """One worker's share of a round. With ``seconds``, it runs that long whatever its steps."""
 
     random: np.random.Generator
+    heat: float
     steps: int
     seconds: float | None
     started: float = field(default_factory=time.monotonic)
@@ -94,7 +95,7 @@ class Search:
                     budget.iterations is None and (steps + following) * seconds_per_step > budget.remaining
                 )
                 seconds = budget.remaining * (1 - _POOL_SHARE / 2) if is_last else None
-                tasks = [_Task(random, steps, seconds) for random in self._random.spawn(_WORKERS)]
+                tasks = [_Task(self._random.spawn(1)[0], heat, steps, seconds) for heat in _HOT]
                 plans = list(executor.map(self._work, tasks, range(_WORKERS), [rounds] * _WORKERS))
                 took = time.monotonic() - tasks[0].started
                 seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
@@ -182,7 +183,7 @@ class Search:
             (share := task.share_done) < 1 and annealer.missing > until_missing and not self._budget.spent()
         ):
             cooled = (share - first) / (1 - first)
-            annealer.run(burst, _HOT * (_COLD / _HOT) ** cooled)
+            annealer.run(burst, task.heat * (_COLD / task.heat) ** cooled)
             task.steps_done += burst
             self._budget.tick()
             if (2 * cooled - 1) * _POOL_SAMPLES > sampled:

@@ -107,12 +107,18 @@ def _every_walk(problem, depot, mammographs):
     rules = problem.rules
     depot_limit = math.inf if rules.free_first_leg else rules.max_leg_km
 
+    def fits(hours):
+        return hours <= rules.hours + 1e-9
+
     def walk(here, limit, exams, km, hours):
         if any(exams) and not rules.return_to_depot:
             yield exams, km
-        elif any(exams) and problem.km[here, depot] <= depot_limit:
-            if hours + problem.driving_hours[here, depot] <= rules.hours + 1e-9:
-                yield exams, km + problem.km[here, depot]
+        elif (
+            any(exams)
+            and problem.km[here, depot] <= depot_limit
+            and fits(hours + problem.driving_hours[here, depot])
+        ):
+            yield exams, km + problem.km[here, depot]
         for town, demand in enumerate(problem.demand):
             if problem.km[here, town] > limit:
                 continue
@@ -121,9 +127,7 @@ def _every_walk(problem, depot, mammographs):
                 later += done / (rules.exams_per_hour * mammographs)
                 state = (town, (*exams[:town], exams[town] + done, *exams[town + 1 :]))
                 total = km + problem.km[here, town]
-                if later <= rules.hours + 1e-9 and not any(
-                    a <= total and b <= later for a, b in seen.get(state, ())
-                ):
+                if fits(later) and not any(a <= total and b <= later for a, b in seen.get(state, ())):
                     seen.setdefault(state, []).append((total, later))
                     yield from walk(town, rules.max_leg_km, state[1], total, later)
 

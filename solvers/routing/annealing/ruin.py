@@ -7,7 +7,7 @@ import numpy as np
 from .ledger import WITHDRAW, cut, post, settle
 from .state import State, chance, draw, kernel, new_mark
 
-_MEAN_REMOVED = 10.0
+_MEAN_REMOVED = 12.0
 _LONGEST_STRING = 10.0
 _ZERO, _ONE = np.int64(0), np.int64(1)
 

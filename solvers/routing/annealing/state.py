@@ -58,7 +58,8 @@ ROUTE = _record(
 )
 # ``next`` is the town's next stop, or -1.
 STOP = _record("node exams route next")
-# ``excess_stops`` are those beyond what their towns have exams for. ``exam_price`` is in km a missing exam.
+# ``excess_stops`` are those beyond what their towns have exams for.
+# ``exam_price`` is the km that the search would drive to serve one more exam.
 TOTALS = _record(
     "towns vehicles longest saves_vehicles random marks excess_stops missing used stops best_missing best_used",
     "year_hours leg_km opening_km exam_price km best_km",
