@@ -8,7 +8,7 @@ import numpy as np
 
 from ..matrix.pairs import Floats, Indexes
 from .arrays import UNITS_IN_A_DEGREE, offsets_of, ranges
-from .network import Network
+from .network import NO_PART, Network
 from .snapping import Snaps, positions_to_units, shares_along
 
 
@@ -50,6 +50,10 @@ def cut_at_snaps(network: Network, snaps: Snaps) -> tuple[Pieces, Indexes]:
     cut_shares = shares_along(network, cut_edge, cuts) if len(cuts) else cuts
     shares = at_ends(np.zeros(edge_count), np.ones(edge_count), cut_shares)
     kmh = np.column_stack([network.forward_kmh[edge], network.backward_kmh[edge]])
+    parts = np.unique(network.part[snaps.edge[snaps.attached]])
+    if len(parts) == 1 and parts[0] != NO_PART:
+        # A way between two points of one part never leaves it.
+        kmh[network.part[edge] != parts[0]] = 0
     km = np.where(kmh > 0, network.km[edge, None] * np.diff(shares).clip(0), np.inf)
     pieces = Pieces(
         node_count=junctions + len(cuts),

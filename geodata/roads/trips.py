@@ -122,7 +122,7 @@ class RoadTrips:
         if len(estimates):
             progress.warn(
                 tr(
-                    "No road joins {count} pairs, so they were estimated as the straight line times {factor}.",
+                    "No road joins {count} pairs: they were estimated as the straight line times {factor}.",
                     count=len(estimates),
                     factor=factor,
                 )
