@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .common import SOLVER_FIGURES, DemandOptions, SearchOptions
+from .equity import EQUITY_FIGURES
 from .kinds import Choice, Field, Flag, Integer, Number, Source
 from .options import Options, SourceLike, option
 from .spec import Figure, Output
@@ -37,6 +38,7 @@ COVERAGE_FIGURES = (
     Figure("person_km", "Person-km"),
     Figure("mean_km", "Mean trip (km)"),
     Figure("travel_status", "Status of the travel", is_text=True),
+    *EQUITY_FIGURES,
 )
 
 

@@ -272,7 +272,9 @@ def _run(
     stop: Callable[[], bool] | None,
 ) -> Any:
     """Solve in a thread of its own, so that the caller can leave a solver that overruns."""
-    interrupter = None if solver == "highs" else PySolveInterrupter()
+    # SCIP prints harmless errors when it is given an interrupter, so it gets one only if the caller may stop it.
+    is_interruptible = solver != "highs" and (solver != "scip" or stop is not None)
+    interrupter = PySolveInterrupter() if is_interruptible else None
     outcome: list[Any] = []
 
     def work() -> None:

@@ -66,10 +66,16 @@ class Area:
 def read_area(
     options: Options, towns: Places, progress: Progress, *, capacity: int | None, demand: Floats | None = None
 ) -> Area:
-    """Read what the options name. ``capacity`` is a unit's where no field gives one; None is unlimited."""
+    """Read what the options name. ``capacity`` is a unit's where no field gives one; None is unlimited.
+
+    A ``demand`` given in place of the field's is rounded without a warning.
+    """
     named = options.convert(_AreaOptions)
-    demand = towns.table.numbers(named.demand_field, minimum=0) if demand is None else demand
-    exams = _whole_exams(demand, towns, progress)
+    if demand is None:
+        demand = towns.table.numbers(named.demand_field, minimum=0)
+        exams = whole_exams(demand, towns, progress)
+    else:
+        exams = whole_exams(demand, towns, Progress())
     sites = _read_sites(named, towns, progress)
     number = {id_: index for index, id_ in enumerate(towns.ids)}
     home = np.array([number.get(id_, -1) for id_ in sites.ids], dtype=np.int64)
@@ -102,7 +108,8 @@ def read_area(
     )
 
 
-def _whole_exams(demand: Floats, towns: Places, progress: Progress) -> Integers:
+def whole_exams(demand: Floats, towns: Places, progress: Progress) -> Integers:
+    """Round each town's demand, and warn if that changes any."""
     if demand.sum() > MOST_DEMAND:
         raise InputError(
             tr(

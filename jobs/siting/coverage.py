@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...geodata.places import Places
 from ...interface.errors import InfeasibleError, InputError
@@ -62,7 +64,7 @@ class Case:
         check_units(problem, area)
         return problem
 
-    def solve(self, problem: Problem, progress: Progress, *, start: Integers | None = None) -> Outcome:
+    def solve(self, problem: Problem, progress: Progress, *, start: Integers | Plan | None = None) -> Outcome:
         """Search as the options say."""
         options = self.options
         budget = Budget(options.time_limit, options.seed, options.iterations, progress)
@@ -96,14 +98,19 @@ class Case:
         verify(placing, self.travel, rules)
         return placing
 
+    def reasons(self, problem: Problem, placing: Placing) -> NDArray[Any]:
+        """Return why each town is not fully served."""
+        reasons = layers.unserved_reasons(placing, self.reach, whole_towns=problem.whole_towns).astype(object)
+        if problem.km_price or np.isfinite(problem.km_cap):
+            has_room = (problem.capacity * placing.units > placing.load)[problem.site]
+            passed_over = total_by(problem.town, has_room, problem.town_count) > 0
+            reasons[passed_over & (reasons == "capacity_used_up")] = "travel_too_long"
+        return reasons
+
     def result(self, problem: Problem, outcome: Outcome) -> Result:
         """Verify a plan and return its layers and summary."""
         plan, placing = outcome.plan, self.placing(problem, outcome.plan)
-        reasons = layers.unserved_reasons(placing, self.reach, whole_towns=problem.whole_towns).astype(object)
-        if problem.km_price or np.isfinite(problem.km_cap):
-            has_room = (problem.capacity * plan.units > placing.load)[problem.site]
-            passed_over = total_by(problem.town, has_room, problem.town_count) > 0
-            reasons[passed_over & (reasons == "capacity_used_up")] = "travel_too_long"
+        reasons = self.reasons(problem, placing)
         objective, bound = plan.objective, outcome.bound
         if not problem.km_price:
             objective, bound = int(objective), int(bound)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...geodata.places import Places
 from ...solvers.coverage.problem import Integers, total_by
+from ..equity import equity_summary
 from ..travel import Travel
 from .placing import Placing, ratio
 from .reach import Reach
@@ -19,7 +20,10 @@ Columns = Mapping[str, Any]
 
 
 def unserved_reasons(placing: Placing, reach: Reach, *, whole_towns: bool = False) -> NDArray[np.str_]:
-    """Return a key of ``REASONS`` for each town that is not fully served. ``reach`` includes border crossings."""
+    """Return a key of ``REASONS`` for each town that is not fully served.
+
+    ``reach`` includes the pairs that cross a border.
+    """
     area = placing.area
     unserved = area.demand - placing.received
     free = (area.capacity * placing.units - placing.load)[reach.site]
@@ -197,6 +201,7 @@ def plan_summary(placing: Placing, reasons: NDArray[Any], *, capacitated: bool =
         "person_km": round(placing.person_km, 3),
         "mean_km": placing.person_km / served if served else None,
         "longest_km": float(placing.trips.km.max()) if len(placing.trips) else None,
+        **equity_summary(placing),
         "unserved_by_reason": {
             str(code): int(unserved[reasons == code].sum()) for code in np.unique(reasons[unserved > 0])
         },

@@ -96,6 +96,14 @@ class Formulation:
         exams[problem.open_pairs] = solution.whole(self.share) * self.demand
         return problem.completed(units, exams)
 
+    def owners(self) -> Integers:
+        """Return the site that each variable is about."""
+        owners = np.zeros(len(self.model.cost), dtype=np.int64)
+        for variables in (self.units, self.filled, self.opens, self.extra, self.moved):
+            owners[variables] = np.arange(len(variables))
+        owners[self.share], owners[self.buys] = self.site, self._may_buy
+        return owners
+
     def _dense(self, variables: Integers, coefficients: Floats | Integers) -> Floats:
         return np.bincount(variables, coefficients, len(self.model.cost)).astype(np.float64)
 
@@ -109,7 +117,7 @@ class Formulation:
         self.opens = add(count, lower=fewest >= opening, upper=useful >= opening, integer=True)
         self.extra = add(count, upper=np.maximum(0, useful - opening), integer=True)
         self.share = add(len(self.site), upper=1, integer=problem.whole_towns)
-        # Exams that one unit of each kind does for its own town. A whole town counts only once it is finished.
+        # What a unit of each kind does for its own town. A whole town counts only once it is finished.
         self._by_filled = problem.capacity * (not problem.whole_towns)
         self._by_opener = problem.own_demand - self._by_filled * (opening - 1)
         self._left_by_opener = problem.spare(opening)

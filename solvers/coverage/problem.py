@@ -111,7 +111,7 @@ class Problem:
 
     @cached_property
     def open_pairs(self) -> Integers:
-        """The pairs whose exams are a choice: those that the host rule does not settle, and that can be used."""
+        """The pairs that can be used and that the host rule does not settle."""
         spare = (self.capacity * self.useful - self.own_demand)[self.site]
         demand = self.demand[self.town]
         usable = (demand > 0) & (spare >= (demand if self.whole_towns else 1))
@@ -178,6 +178,7 @@ class Problem:
         plan = self.plan(units, exams)
         obeys = (
             self.allows(units)
+            and np.all((exams == 0) | (exams == self.demand[self.town]) if self.whole_towns else exams >= 0)
             and np.all(load <= self.own_served(units) + self.spare(units))
             and np.all(load >= self.required_load(units))
             and np.all(received <= self.demand)
@@ -185,6 +186,16 @@ class Problem:
             and not self.region_shortfall(received).any()
         )
         return plan if obeys else None
+
+    def trimmed(self, plan: Plan) -> Plan:
+        """Return the plan without the units that its exams do not need, and that may go."""
+        load = total_by(self.site, plan.exams, self.site_count)
+        units = np.maximum(-(-load // np.maximum(self.capacity, 1)), self.fewest)
+        if self.present is not None:
+            units = np.maximum(units, np.minimum(plan.units, self.present))
+        if self.host_rule == "full":
+            units = np.where(units > 0, np.maximum(units, self.opening), 0)
+        return self.plan(np.minimum(units, plan.units), plan.exams)
 
     def plan(self, units: Integers, exams: Integers) -> Plan:
         """Return the plan with these units at each site and these exams on each pair."""
@@ -206,10 +217,11 @@ class Plan:
 
     def beats(self, other: Plan | None) -> bool:
         """Tell whether this plan ranks strictly before the other."""
-        return other is None or self._rank > other._rank
+        return other is None or self.rank > other.rank
 
     @property
-    def _rank(self) -> tuple[float, int, float, int]:
+    def rank(self) -> tuple[float, float, float, float]:
+        """The objective, then moves, travel and units, each signed so that more is better."""
         return round(self.objective, 6), -self.moved, -round(self.person_km, 4), -int(self.units.sum())
 
 

@@ -1,15 +1,26 @@
-"""Solve a coverage problem."""
+"""Solve a coverage problem: the most exams, then the fewest moves, then the least travel."""
 
 from __future__ import annotations
 
 import math
+import time
+from dataclasses import replace
+
+import numpy as np
 
 from ...interface.errors import InfeasibleError, TimeLimitError
 from ...interface.text import tr
-from .. import mip
 from ..budget import Budget
-from .formulation import Formulation
-from .problem import Integers, Outcome, Problem
+from .allocation import allocate
+from .greedy import greedy_plan
+from .methods import METHODS
+from .problem import Integers, Outcome, Plan, Problem
+from .search import Search, Stage
+
+# Unless told otherwise, each later stage takes this long for a site that can change, within these limits.
+SECONDS_A_SITE = 0.002
+LEAST_SECONDS = 0.8
+SHARE_OF_TIME = 0.12
 
 
 def solve(
@@ -17,25 +28,115 @@ def solve(
     budget: Budget,
     *,
     method: str = "auto",
-    start: Integers | None = None,
+    start: Integers | Plan | None = None,
     travel_seconds: float | None = None,
     gap: float = 0.0,
     enough: int | None = None,
     threads: int = 2,
 ) -> Outcome:
-    """Return the best plan found."""
-    form = Formulation(problem)
-    solution = mip.solve(form.model, seconds=budget.remaining, absolute_gap=0.9, gap=gap)
-    if solution.status == "infeasible":
+    """Return the best plan found, which is never worse than a ``start`` that obeys the rules.
+
+    ``start`` is a plan, or units for each site. The search for coverage ends early within ``gap`` of the bound,
+    or once it is known whether ``enough`` exams can be served. ``travel_seconds`` of the budget go to choosing
+    among sites for less travel: None is a short while, and 0 only allocates. With ``threads=1`` the work that
+    would run side by side takes turns.
+    """
+    if not problem.allows(problem.fewest):
         raise InfeasibleError(tr("No plan obeys all the rules."))
-    plan = form.plan_of(solution) if solution.found else None
+    if not problem.whole_towns and np.array_equal(problem.fewest, problem.useful):
+        return _only_placing(problem)
+    given = _given_plan(problem, start)
+    later = (
+        []
+        if problem.km_price
+        else [Stage.MOVES] * (problem.present is not None) + [Stage.TRAVEL] * (travel_seconds != 0)
+    )
+    wanted = max(LEAST_SECONDS, SECONDS_A_SITE * np.count_nonzero(problem.useful))
+    kept_back = SHARE_OF_TIME * budget.seconds * len(later)
+    if travel_seconds and later:
+        kept_back += min(travel_seconds, 0.75 * budget.seconds) - SHARE_OF_TIME * budget.seconds
+
+    share = max(0.0, 1 - kept_back / budget.seconds) if budget.seconds else 1.0
+    first = replace(budget, seconds=share * budget.seconds, progress=budget.progress.part(0, share))
+    search = Search(problem, Stage.COVERAGE, first, given, gap=gap, enough=enough)
+    if method == "auto":
+        search.offer(_first_plan(problem, given, start, budget))
+    budget = _work(search, method, threads, budget)
+    plan = search.plan
     if plan is None:
-        raise TimeLimitError(tr("Time ran out before any plan was found: raise the time limit."))
-    bound = solution.bound if problem.km_price else math.floor(solution.bound + 0.05)
-    if problem.km_price or travel_seconds == 0:
-        return Outcome(plan, bound)
-    form.require_served(plan.served)
-    form.model.cost = -form.travel_cost()
-    solution = mip.solve(form.model, seconds=min(budget.remaining, 2), hint=form.values_of(plan))
-    shorter = form.plan_of(solution) if solution.found else None
-    return Outcome(shorter if shorter and shorter.beats(plan) else plan, bound, 0, max(0, -solution.bound))
+        if search.is_infeasible:
+            raise InfeasibleError(tr("No plan obeys all the rules."))
+        raise TimeLimitError(
+            tr("Time ran out before any plan was found: raise the time limit (--time-limit).")
+        )
+    plan = given if given is not None and given.beats(plan) else plan
+
+    spent, proofs = budget.elapsed, {}
+    for position, stage in enumerate(later):
+        seconds = max(wanted, SHARE_OF_TIME * spent)
+        if method == "exact" or budget.iterations is not None:
+            seconds = math.inf
+        if stage is Stage.TRAVEL and travel_seconds:
+            seconds = travel_seconds
+        portion = budget.portion(min(seconds, budget.remaining / (len(later) - position)))
+        ends = share + (1 - share) * np.array([position, position + 1]) / len(later)
+        proofs[stage] = Search(problem, stage, replace(portion, progress=budget.progress.part(*ends)), plan)
+        budget = _work(proofs[stage], "exact" if method == "exact" else "auto", threads, budget)
+        found = proofs[stage].plan or plan
+        if stage is Stage.TRAVEL and found.moved > plan.moved:
+            del proofs[stage]  # More exams turned up at the cost of moves, which its model forbade.
+        plan = found
+    search.plan = plan = problem.trimmed(_reallocated(problem, plan))
+    return Outcome(
+        plan,
+        search.bound,
+        round(-proofs[Stage.MOVES].bound) if Stage.MOVES in proofs else 0,
+        abs(proofs[Stage.TRAVEL].bound) if Stage.TRAVEL in proofs else 0.0,
+    )
+
+
+def _work(search: Search, method: str, threads: int, budget: Budget) -> Budget:
+    """Run a stage. Return the overall budget, lengthened by any time that went into compiling."""
+    allowed = search.budget.seconds
+    if not search.is_over():
+        METHODS[method](search, threads)
+    search.report(at_once=True)
+    return replace(budget, seconds=budget.seconds + search.budget.seconds - allowed)
+
+
+def _only_placing(problem: Problem) -> Outcome:
+    plan = allocate(problem, problem.fewest)
+    if plan is None:
+        raise InfeasibleError(tr("No plan obeys all the rules."))
+    return Outcome(plan, plan.objective, plan.moved, plan.person_km)
+
+
+def _given_plan(problem: Problem, start: Integers | Plan | None) -> Plan | None:
+    if start is None:
+        return None
+    if not problem.whole_towns:
+        return allocate(problem, start.units if isinstance(start, Plan) else start)
+    if isinstance(start, Plan) and len(start.exams) == len(problem.site):
+        return problem.completed(start.units, start.exams)
+    return None
+
+
+def _first_plan(
+    problem: Problem, given: Plan | None, start: Integers | Plan | None, budget: Budget
+) -> Plan | None:
+    """Return the best of a few greedy plans. They get a moment even when the time is already up."""
+    deadline = time.monotonic() + max(budget.remaining, 0.5)
+    seeds = [start.units if isinstance(start, Plan) else start, problem.present]
+    starts = [np.clip(units, problem.fewest, problem.useful) for units in seeds if units is not None]
+    starts = [units for units in starts if problem.allows(units)]
+    best = given
+    for units in starts if given is not None else [*starts, problem.fewest]:
+        plan = greedy_plan(problem, units, lambda: time.monotonic() > deadline)
+        best = plan if plan is not None and plan.beats(best) else best
+    return best or greedy_plan(problem, problem.fewest, lambda: True)
+
+
+def _reallocated(problem: Problem, plan: Plan) -> Plan:
+    """Windows are allocated one at a time, so the whole may still be improved."""
+    better = None if problem.whole_towns else allocate(problem, plan.units)
+    return better if better is not None and better.beats(plan) else plan

@@ -1,0 +1,115 @@
+"""The lanes that look for better plans: annealing and small integer models, a window at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from .. import mip
+from .annealing import Terms, anneal, choose_terms
+from .problem import Plan, Problem, total_by
+from .search import Lane, Search, Stage
+from .windows import Exchange, Map, Window, cut_window
+
+# Steps for each site that can change: in the first run over the whole map, and in a window.
+FIRST_STEPS = 60
+WINDOW_STEPS = 120
+WINDOW_SITES = (25, 70)
+MODEL_SITES = (12, 36)
+MODEL_NODES = 30
+
+
+class Improver:
+    """Improves a search's plan. Its lanes may run side by side."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.map = Map(search.problem)
+        self.exchange = Exchange(search)
+        # What a unit is worth, in exams or person-km. Each run passes it on to the next.
+        self._unit_price: float | None = None
+
+    def lane(self, number: int) -> Lane:
+        """Return a lane. The first one starts by annealing the whole map."""
+        search = self.search
+        random = np.random.default_rng([search.budget.seed, search.stage, number])
+        for done in count():
+            plan = search.plan
+            if plan is None or search.budget.spent(done):
+                return
+            if search.problem.whole_towns:
+                self._solve_window(plan, random)
+            elif done == number == 0:
+                self._anneal_all(plan, random)
+            elif self._binds(plan) and done % 4 == 0:
+                self._solve_window(plan, random)
+            else:
+                self._anneal_window(plan, random)
+            yield
+
+    def _binds(self, plan: Plan) -> bool:
+        """Annealing with flows does not see the guarantees, so where they bind the model must help."""
+        return self.search.problem.has_guarantees
+
+    def _anneal_all(self, plan: Plan, random: np.random.Generator) -> None:
+        problem = self.search.problem
+        for found in self._anneal(problem, plan, problem.units, FIRST_STEPS, random):
+            self.search.offer(found)
+
+    def _anneal_window(self, plan: Plan, random: np.random.Generator) -> None:
+        window = self._window(plan, int(random.integers(*WINDOW_SITES)), random)
+        self.exchange.submit(
+            window, self._anneal(window.problem, window.plan, window.limit, WINDOW_STEPS, random)
+        )
+
+    def _anneal(
+        self, problem: Problem, plan: Plan, limit: int, steps: int, random: np.random.Generator
+    ) -> list[Plan]:
+        search = self.search
+        terms = choose_terms(search.problem, search.plan or plan, search.stage, random)
+        currency = terms.km if search.stage is Stage.TRAVEL else terms.exam
+        known = terms.unit / currency if self._unit_price is None else self._unit_price
+        steps *= int(np.count_nonzero(problem.useful > problem.fewest))
+        seed = int(random.integers(2**30))
+        plans, price = _annealer(problem)(
+            problem, plan, limit, replace(terms, unit=known * currency), steps, seed, search.is_over
+        )
+        self._unit_price = known + 0.2 * (price / currency - known)
+        return plans
+
+    def _solve_window(self, plan: Plan, random: np.random.Generator) -> None:
+        search = self.search
+        window = self._window(
+            plan, int(random.integers(*MODEL_SITES)), random, centres=int(random.integers(1, 3))
+        )
+        units = window.limit + int(random.choice([-1, 0, 0, 1]))
+        if units < window.problem.fewest.sum():
+            return
+        form = search.stage.formulate(replace(window.problem, units=units), window.plan)
+        solution = mip.solve(
+            form.model,
+            seconds=search.budget.remaining if search.is_repeatable else min(search.budget.remaining, 2.0),
+            hint=form.values_of(window.plan) if units >= window.plan.units.sum() else None,
+            absolute_gap=search.tolerance,
+            nodes=MODEL_NODES,
+            stop=search.is_over,
+        )
+        found = form.plan_of(solution) if solution.found else None
+        self.exchange.submit(window, [] if found is None else [found])
+
+    def _window(self, plan: Plan, size: int, random: np.random.Generator, *, centres: int = 1) -> Window:
+        problem, wanting = self.search.problem, None
+        if self.search.stage is Stage.COVERAGE and random.random() < 0.5:
+            received = total_by(problem.town, plan.exams, problem.town_count)
+            wanting = np.sqrt(np.maximum(0, problem.reachable - received))
+        return cut_window(problem, plan, self.map.pick(size, wanting, random, centres=centres))
+
+
+Annealer = Callable[[Problem, Plan, int, Terms, int, int, Callable[[], bool]], tuple[list[Plan], float]]
+
+
+def _annealer(problem: Problem) -> Annealer:
+    return anneal

@@ -1,0 +1,97 @@
+"""The lane that proves: the linear bound, then ever larger pieces, and at last the whole model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from .. import mip
+from .apart import independent_regions, solve_apart
+from .formulation import Formulation
+from .pieces import PROVING, REPEATABLE_NODES, Pieces
+from .search import Lane, Search, Stage
+
+FIRST_PIECE_SITES = 32
+PIECE_GROWTH = 2.3
+# Under an iteration limit, nothing larger than this is solved in whole units: its time cannot be foreseen.
+REPEATABLE_SITES = 80
+# Regions are solved apart unless one of them has more than this share of the sites.
+DOMINANT = 0.7
+
+
+def prove(search: Search, *, linear_only: bool = False) -> Lane:
+    """Tighten the search's bound, and offer the plans that turn up on the way."""
+    form = search.stage.formulate(search.problem, search.plan)
+    relaxed = yield from _relax(search, form)
+    if linear_only:
+        return
+    if relaxed.status != "optimal":
+        yield from _whole_model(search, form)
+        return
+    pieces = Pieces(search, form, relaxed)
+    regions, usable = independent_regions(pieces), search.problem.useful > 0
+    largest, size = np.bincount(regions, usable).max(), float(FIRST_PIECE_SITES)
+    while 1.5 * size < largest:
+        if search.is_repeatable and size > REPEATABLE_SITES:
+            return
+        pieces.merge(pieces.grown(round(size)))
+        yield from pieces.tighten()
+        size *= PIECE_GROWTH
+    if largest <= DOMINANT * usable.sum():
+        pieces.merge(regions)
+        yield from solve_apart(pieces)
+    yield from _whole_model(search, form)
+
+
+def solve_whole(
+    search: Search,
+    form: Formulation,
+    seconds: float,
+    *,
+    nodes: int | None = None,
+    gap: float = 0.0,
+    proving: bool = False,
+) -> bool:
+    """Give the whole model to HiGHS. Tell whether it finished."""
+    solution = mip.solve(
+        form.model,
+        seconds=seconds,
+        hint=None if search.plan is None else form.values_of(search.plan),
+        gap=max(gap, search.gap),
+        absolute_gap=0.9 if search.is_whole else 0.5 * search.tolerance,
+        nodes=nodes,
+        seed=search.budget.seed,
+        stop=search.is_over,
+        settings=PROVING if proving else None,
+    )
+    if solution.found:
+        search.offer(form.plan_of(solution))
+    search.tighten(solution.bound)
+    search.is_infeasible |= solution.status == "infeasible" and search.plan is None
+    return solution.status in ("optimal", "infeasible")
+
+
+def _relax(search: Search, form: Formulation) -> Generator[None, None, mip.Solution]:
+    relaxed = mip.solve(form.model, seconds=search.budget.remaining, relax=True, stop=search.is_over)
+    search.is_infeasible |= relaxed.status == "infeasible" and search.plan is None
+    if len(relaxed.duals):
+        search.tighten(form.model.bound_from(relaxed.duals))
+    if relaxed.found and np.allclose(relaxed.values[form.units], relaxed.whole(form.units), atol=1e-3):
+        search.offer(form.plan_of(relaxed))
+    yield
+    return relaxed
+
+
+def _whole_model(search: Search, form: Formulation) -> Lane:
+    if search.is_repeatable:
+        solve_whole(search, form, search.budget.remaining, nodes=10 * REPEATABLE_NODES)
+        return
+    proving = search.stage is Stage.COVERAGE and not search.problem.whole_towns
+    while not solve_whole(
+        search, form, search.seconds_for_solver(0.5), proving=proving and search.plan is not None
+    ):
+        yield
+        if search.budget.remaining <= 0 or not math.isfinite(search.bound):
+            return

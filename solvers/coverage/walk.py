@@ -1,0 +1,173 @@
+"""The moves of simulated annealing on a placing, each judged by its best allocation. Compiled."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .kernels import helper, kernel
+from .live_flow import LiveFlow, close_journal, set_amount, settle
+from .problem import Floats, Integers
+
+# Site s is node s. Under a least utilisation its required exams are a second node, ``duty``, with a bonus.
+SITE = np.dtype(
+    [(name, np.int64) for name in ("units", "fewest", "most", "opening", "present", "exempt")]
+    + [(name, np.int64) for name in ("capacity", "least_load", "own_demand", "home", "duty")]
+)
+WALK = np.dtype(
+    # What things are worth, in the flow's profit.
+    [(name, np.float64) for name in ("exam_worth", "duty_bonus", "move_cost", "unit_cost", "unit_price")]
+    # Where the walk stands. ``value`` leaves out the moves and the price of units.
+    + [(name, np.int64) for name in ("unit_limit", "units", "served", "moved")]
+    + [("value", np.float64), ("served_first", np.bool_), ("must_cover_home", np.bool_)],
+    align=True,
+)
+# The shares of moves that add a unit, drop one, and send one anywhere. The rest shift one nearby.
+ADD, DROP, JUMP = 0.1, 0.1, 0.05
+# How far the number of units may float above the limit, and how fast their price answers.
+OVERDRAFT = 2
+PRICE_STEP = 0.2
+
+
+class Walk(NamedTuple):
+    """A placing that moves, and the best ones met with one unit less than the limit, the limit, and one more."""
+
+    sites: NDArray[Any]
+    state: NDArray[Any]
+    movable: Integers
+    # Rows of a site and its new number of units. Site -1 is no change.
+    changes: Integers
+    best_units: Integers
+    best_ranks: Floats
+
+
+@helper
+def _resize(flow: LiveFlow, sites: Any, state: Any, index: int, units: int) -> tuple[float, int, int]:
+    """Tell the flow of a site's new size. Return the change in value outside it, in own exams and in moves."""
+    site = sites[index]
+    own, own_before = (
+        min(site.own_demand, site.capacity * units),
+        min(site.own_demand, site.capacity * site.units),
+    )
+    duty = max(0, site.least_load * units - own) if units > site.exempt else 0
+    moved = max(0, site.present - units) - max(0, site.present - site.units)
+    value = float(own - own_before) * state.exam_worth
+    if site.duty >= 0:
+        value -= float(duty - flow.nodes[site.duty].amount) * state.duty_bonus
+        set_amount(flow, site.duty, duty)
+    set_amount(flow, index, site.capacity * units - own - duty)
+    if site.home >= 0:
+        set_amount(flow, site.home, site.own_demand - own)
+    return value - state.unit_cost * (units - site.units), own - own_before, moved
+
+
+@helper
+def is_record(ranks: Floats, slot: int, served: float, moved: float, value: float) -> bool:
+    """Tell whether a state ranks at least as well as the slot's best, and if so note its rank."""
+    if (served, -moved, value) < (ranks[slot, 0], ranks[slot, 1], ranks[slot, 2]):
+        return False
+    ranks[slot, 0], ranks[slot, 1], ranks[slot, 2] = served, -moved, value
+    return True
+
+
+@helper
+def _record(flow: LiveFlow, walk: Walk) -> None:
+    sites, state = walk.sites, walk.state[0]
+    if state.duty_bonus:
+        for site in sites:
+            if flow.nodes[site.duty].slack > 0:
+                return
+    served, moved = float(state.served * state.served_first), float(state.moved * state.served_first)
+    for slot in range(max(0, state.units - state.unit_limit + 1), 3):
+        if is_record(walk.best_ranks, slot, served, moved, state.value):
+            for index in range(len(sites)):
+                walk.best_units[slot, index] = sites[index].units
+
+
+@helper
+def _try(flow: LiveFlow, walk: Walk, count: int, least_gain: float) -> None:
+    """Make the first ``count`` changes if together they gain at least ``least_gain``."""
+    sites, state, changes = walk.sites, walk.state[0], walk.changes
+    value, own, moved, units = 0.0, 0, 0, 0
+    for row in range(count):
+        index, size = changes[row, 0], changes[row, 1]
+        if index >= 0:
+            effect = _resize(flow, sites, state, index, size)
+            value, own, moved = value + effect[0], own + effect[1], moved + effect[2]
+            units += size - sites[index].units
+    accepted = settle(flow, least_gain - value + state.unit_price * units + state.move_cost * moved)
+    if accepted:
+        state.value += value + flow.tally[0].profit
+        state.served += own + flow.tally[0].exams
+        state.moved += moved
+        state.units += units
+        for row in range(count):
+            if changes[row, 0] >= 0:
+                sites[changes[row, 0]].units = changes[row, 1]
+        _record(flow, walk)
+    close_journal(flow, accepted)
+
+
+@helper
+def _next_to(flow: LiveFlow, index: int) -> int:
+    """Return a random neighbour of a node."""
+    node = flow.nodes[index]
+    if node.first == node.last:
+        return -1
+    return int(flow.arcs[node.first + int(np.random.random() ** 2 * (node.last - node.first))].head)
+
+
+@helper
+def _with_a_unit_to_give(walk: Walk) -> int:
+    for _ in range(50):
+        index = walk.movable[int(np.random.random() * len(walk.movable))]
+        if walk.sites[index].units > walk.sites[index].fewest:
+            return int(index)
+    return -1
+
+
+@helper
+def _propose(flow: LiveFlow, walk: Walk) -> bool:
+    """Put a random move in the first two rows of changes."""
+    sites, state, changes = walk.sites, walk.state[0], walk.changes
+    kind = np.random.random()
+    giver = -1 if kind < ADD else _with_a_unit_to_give(walk)
+    taker = -1
+    if kind < ADD or 1 - kind < JUMP:
+        taker = walk.movable[int(np.random.random() * len(walk.movable))]
+    elif kind >= ADD + DROP and giver >= 0:
+        town = _next_to(flow, giver)
+        taker = _next_to(flow, town) % len(sites) if town >= 0 else -1
+    if taker == giver or (giver < 0 and state.units >= state.unit_limit + OVERDRAFT):
+        return False
+    changes[0, 0], changes[1, 0] = taker, giver
+    if giver >= 0:
+        site = sites[giver]
+        changes[1, 1] = 0 if state.must_cover_home and site.units == site.opening else site.units - 1
+    if taker >= 0:
+        site = sites[taker]
+        changes[0, 1] = max(site.units + 1, site.opening if state.must_cover_home else 0)
+        return bool(changes[0, 1] <= site.most)
+    return True
+
+
+@kernel
+def take_steps(
+    flow: LiveFlow, walk: Walk, given: int, steps: int, heat: float, cooling: float, seed: int
+) -> None:
+    """Make the ``given`` first changes, then try random moves, multiplying the heat by ``cooling`` at each.
+
+    The number of units floats: their price rises while there are too many and falls while there are too few.
+    """
+    state = walk.state[0]
+    _try(flow, walk, given, -math.inf)
+    np.random.seed(seed)
+    for _ in range(steps):
+        heat *= cooling
+        excess = max(-OVERDRAFT, state.units - state.unit_limit)
+        state.unit_price = max(0.0, state.unit_price + PRICE_STEP * heat * excess / len(walk.movable))
+        if _propose(flow, walk):
+            _try(flow, walk, np.int64(2), heat * math.log(1 - np.random.random()))
