@@ -29,7 +29,8 @@ SPEC = JobSpec(
     help="Makes a fictional region of 60 towns to try Alcance on. It comes as the files that analysts really "
     "have: a SIDRA export, an OpenStreetMap file, boundaries, hospitals and a CNES equipment file. The towns "
     "already have their demand, so they can go straight into a plan, with infrastructure as the candidate "
-    "field and the depot field.\n\nEvery name and number is invented, and the region lies in the open Atlantic.",
+    "field and the depot field.\n\n"
+    "Every name and number is invented, and the region lies in the open Atlantic.",
     options=SampleOptions,
     outputs=(
         Output(

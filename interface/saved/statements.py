@@ -1,0 +1,105 @@
+"""What a plan assumed, what it was made from and how good it is proven to be, in a reader's words."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Sequence
+
+from ..studies import WITHIN_REGIONS
+from ..text import language, tr
+from .headlines import percent
+from .plan import Plan
+from .result import Row
+
+
+def local_date(day: datetime.date | str) -> str:
+    """Write a day, given as a date or as YYYY-MM-DD, as the language's readers do."""
+    return "/".join(reversed(str(day).split("-"))) if language() == "pt_BR" else str(day)
+
+
+def rules_in_brief(plans: Sequence[Plan]) -> list[str]:
+    """Return the main rules of the last plan, without those that another of the plans contradicts."""
+    rules = [_rules(plan) for plan in plans]
+    return [
+        text for name, text in rules[-1].items() if text and all(of.get(name, text) == text for of in rules)
+    ]
+
+
+def comparison_warning(plans: Sequence[Plan]) -> str | None:
+    """Say why plans that are set side by side are not like for like."""
+    if len({round(sum(town.demand for town in plan.towns)) for plan in plans}) > 1:
+        return tr("These plans have different demands, so their figures cannot be compared directly.")
+    rules = [_rules(plan) for plan in plans]
+    if any(len({of[name] for of in rules if name in of}) > 1 for name in ("radius", "capacity")):
+        return tr("These plans have a different radius or capacity, which alone changes their figures.")
+    return None
+
+
+def sources_of(plans: Sequence[Plan]) -> str:
+    """Name the files that the plans were made from."""
+    files = (
+        str(plan.result.options[name]).partition("|")[0]
+        for plan in plans
+        for name, declared in plan.result.spec.options.declared.items()
+        if declared.kind.is_input and plan.result.options.get(name)
+    )
+    return ", ".join(dict.fromkeys(files))
+
+
+def proof(plan: Plan) -> list[str]:
+    """Say, for fixed and for mobile units, whether a better plan could exist."""
+    figures, tables = plan.figures, plan.result.tables
+    sentences = []
+    if "sites" in tables:
+        sentences.append(
+            _fixed_proof(plan, figures.get("fixed_status", figures.get("status")), figures.get("gap"))
+        )
+    if plan.routes:
+        sentences.append(_mobile_proof(figures, "mobile_" if "sites" in tables else ""))
+    return sentences
+
+
+def _fixed_proof(plan: Plan, status: object, gap: float | None) -> str:
+    if status == "optimal":
+        if plan.result.spec.name == "assess" or plan.key.startswith("present"):
+            return tr("These are the most exams that today's units can serve; real attendance may be lower.")
+        return tr("The placing of fixed units is proven optimal under these rules.")
+    if not gap:
+        return tr("The placing of fixed units is not proven optimal.")
+    return tr(
+        "The placing of fixed units is not proven optimal: it is within {gap} of the best possible.",
+        gap=percent(gap, 2),
+    )
+
+
+def _mobile_proof(figures: Row, prefix: str) -> str:
+    if figures.get(prefix + "status") == "optimal":
+        return tr("The routes are proven optimal.")
+    least, gap = figures.get(prefix + "vehicles_bound"), figures.get(prefix + "gap")
+    if figures.get(prefix + "objective_is") == "served" and gap:
+        return tr("The routes serve within {gap} of the most that the fleet could.", gap=percent(gap, 2))
+    if figures.get(prefix + "objective_is") != "vehicles" or not least:
+        return tr("The routes are the best found; shorter ones may exist.")
+    if least >= figures.get(prefix + "units", 0):
+        return tr("No smaller fleet can serve these exams; shorter routes may exist.")
+    return tr("The fleet is not proven the smallest: it cannot be smaller than {count}.", count=least)
+
+
+def _rules(plan: Plan) -> dict[str, str]:
+    options, rules = plan.result.options, {}
+    radius = options.get("radius")
+    if radius is not None and not options.get("soft_radius"):
+        in_minutes = options.get("radius_unit") == "minutes"
+        rules["radius"] = (
+            tr("Trips of at most {radius} minutes", radius=radius)
+            if in_minutes
+            else tr("Trips of at most {radius} km", radius=radius)
+        )
+    if options.get("capacity") and not (options.get("capacity_field") or options.get("site_capacity_field")):
+        rules["capacity"] = tr("{capacity} exams a year for each fixed unit", capacity=options["capacity"])
+    of_scenarios = plan.result.spec.name == "scenarios"
+    within = plan.key.endswith(WITHIN_REGIONS) if of_scenarios else options.get("region_field")
+    rules["borders"] = tr("No trip leaves its health region") if within else ""
+    if plan.routes and options.get("max_leg") is not None:
+        rules["legs"] = tr("Mobile legs of at most {km} km", km=options["max_leg"])
+    return rules

@@ -1,0 +1,1 @@
+"""The parts of the report: what it reads, says and draws."""

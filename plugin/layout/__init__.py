@@ -1,0 +1,1 @@
+"""The print layout: a result's map, ready for paper."""
