@@ -183,3 +183,30 @@ class MobileOptions(Options):
         default=(),
         advanced=True,
     )
+
+
+class JointOptions(Options):
+    """Planning fixed and mobile units together."""
+
+    joint: bool = option(
+        Flag(),
+        "Plan fixed and mobile units together",
+        "Among fixed plans of equal coverage, looks for the one whose remainder needs the fewest vehicles "
+        "and km. Trips to the fixed units may grow; the log says by how much.",
+        default=False,
+        advanced=True,
+    )
+    joint_loss: float = option(
+        Number(minimum=0, maximum=1),
+        "Loss allowed in joint planning (share)",
+        "The share of their exams that fixed units may hand over to the vehicles: 0.01 is 1%.",
+        default=0.0,
+        advanced=True,
+    )
+    joint_seconds: float = option(
+        Number(above=0),
+        "Time for joint planning (seconds)",
+        "Comes on top of the time limit, which goes to planning one after the other first.",
+        default=30.0,
+        advanced=True,
+    )

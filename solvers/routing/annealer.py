@@ -15,6 +15,7 @@ from .problem import Plan, Problem, Route
 # The share of the time that the search should spend on routes that serve as much as the best.
 _COMPLETE_SHARE = 0.4
 _PRICE_STEP = 1.3
+_OPENING_LEGS = 20
 _UNLIMITED = 2**62
 
 
@@ -99,7 +100,7 @@ class Landscape:
 class Annealer:
     """One search with at most ``vehicles`` vehicles, which starts by completing ``plan``.
 
-    ``sparing`` makes it open a route only for exams that fit in no other.
+    ``sparing`` makes it go a long way round before it opens another route.
     """
 
     def __init__(
@@ -115,7 +116,7 @@ class Annealer:
         self._state = landscape.state(plan, vehicles)
         self._totals = self._state.totals[0]
         self._totals["random"] = random.integers(1, 2**31 - 1)
-        self._totals["opening_km"] = 1e4 * landscape.leg_km if sparing else 0.0
+        self._totals["opening_km"] = _OPENING_LEGS * landscape.leg_km if sparing else 0.0
         self._lowest_price = landscape.leg_km / float(landscape.demand.mean())
         self._totals["exam_price"] = 8 * self._lowest_price
         anneal(self._state, 1, 0.0, True)

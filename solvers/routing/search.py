@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -72,11 +72,26 @@ class Search:
         self._pool: dict[Route, None] = {}
         self._quickest = Landscape(problem, find_chains(problem, reach, quickest=True))
         self.best, self.proven = start, False
-        self._offer(self._completed((), self._random))
-        if not problem.rules.saves_vehicles:
-            self._offer(self._completed((), self._random, sparing=False))
+        self._offer(self._completed(self._at_the_bound(self._random).best(), self._random))
 
-    def run(self) -> None:
+    def adapt(self, sketch: Plan) -> None:
+        """Try the routes of a plan that was made for other demand."""
+        least, servable = self._problem.least_exams, self._reach.servable
+        routes = [
+            replace(
+                route,
+                exams=tuple(
+                    max(exams, int(least[town])) if exams and servable[town] else 0
+                    for town, exams in zip(route.towns, route.exams, strict=True)
+                ),
+            )
+            for route in sketch
+        ]
+        if routes:
+            adapted = Annealer(self._quickest, routes, len(routes), self._random).best()
+            self._offer(self._completed(adapted, self._random))
+
+    def run(self, *, recombines: bool = True) -> None:
         """Improve the plan until it is proven best, the search stalls or the budget is spent."""
         towns, budget = len(self._reach.towns), self._budget
         most_steps = max(_FEWEST_STEPS, _MOST_STEPS * towns**2)
@@ -100,7 +115,7 @@ class Search:
                 took = time.monotonic() - tasks[0].started
                 seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
                 self._offer(*plans)
-                if self._minds_km:
+                if self._minds_km and recombines:
                     self._use_integer_model(tasks, rounds, took)
                 stalled = stalled + (steps == most_steps) if self.best is before else 0
                 rounds, steps = rounds + 1, following
@@ -121,25 +136,35 @@ class Search:
     def _offer(self, *plans: Plan) -> None:
         self.best = min([self.best, *plans], key=self._problem.rank)
 
-    def _completed(self, plan: Plan, random: np.random.Generator, *, sparing: bool = True) -> Plan:
-        """Serve greedily what a plan leaves out, with more vehicles each time that it uses them all."""
-        vehicles = max(self._bounds.vehicles, len(plan))
-        while True:
-            vehicles = int(min(2 * vehicles + 2, self._problem.most_vehicles))
-            annealer = Annealer(self._quickest, plan, vehicles, random, sparing=sparing)
-            plan = annealer.best()
-            if len(plan) < vehicles or not annealer.missing or vehicles == self._problem.most_vehicles:
-                return plan
+    def _at_the_bound(self, random: np.random.Generator) -> Annealer:
+        """Start afresh with the least vehicles that could serve every exam."""
+        return Annealer(
+            self._quickest, (), int(min(self._bounds.vehicles, self._problem.most_vehicles)), random
+        )
+
+    def _completed(self, plan: Plan, random: np.random.Generator) -> Plan:
+        """Serve greedily what a plan leaves out, with further vehicles, for as long as that gains."""
+        problem = self._problem
+        while (served := -problem.rank(plan)[0]) < self._bounds.served:
+            vehicles = int(min(2 * len(plan) + 2, problem.most_vehicles))
+            fuller = Annealer(
+                self._quickest, plan, vehicles, random, sparing=problem.rules.saves_vehicles
+            ).best()
+            if -problem.rank(fuller)[0] <= served:
+                break
+            plan = fuller
+        return plan
 
     def _work(self, task: _Task, worker: int, round_number: int) -> Plan:
         plan, missing = self.best, self._bounds.servable - self._served
-        if self._may_save_a_vehicle and (
-            round_number == 0 or worker == 1 or (round_number < 3 and not missing)
-        ):
-            if round_number == 0 and not missing:
-                return self._aim_at_the_bound(task)
-            if round_number < 6 or round_number % 2:
-                plan = self._eliminate_routes(plan, task, missing)
+        if round_number == 0 and self._problem.rules.saves_vehicles:
+            annealer = self._at_the_bound(task.random)
+            self._cool(annealer, task, until_missing=-1 if self._minds_km else 0)
+            return self._completed(annealer.best(), task.random)
+        # The bound may be out of reach, so the tries at one vehicle fewer thin out.
+        tries = (round_number < 3 and not missing) or (worker == 0 and (round_number < 6 or round_number % 2))
+        if tries and self._may_save_a_vehicle:
+            plan = self._eliminate_routes(plan, task, missing)
         if task.share_done >= 1 or self._budget.spent() or not (self._minds_km or missing):
             return plan
         # Chains of fewest km may cost exams, so the quickest get their turns.
@@ -149,12 +174,6 @@ class Search:
         annealer = Annealer(self._quickest if quickest else self._shortest, plan, vehicles, task.random)
         self._cool(annealer, task)
         return min(plan, annealer.best(), key=self._problem.rank)
-
-    def _aim_at_the_bound(self, task: _Task) -> Plan:
-        """Search afresh with the least vehicles that could do, then add those that it lacked."""
-        annealer = Annealer(self._quickest, (), self._bounds.vehicles, task.random)
-        self._cool(annealer, task, until_missing=-1 if self._minds_km else 0)
-        return self._completed(annealer.best(), task.random)
 
     def _eliminate_routes(self, plan: Plan, task: _Task, missing: int) -> Plan:
         """Take a route away and search until its exams fit in the others, again and again."""

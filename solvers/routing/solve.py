@@ -20,7 +20,7 @@ from .reach import Reach, find_reach
 
 MOST_VEHICLES = 2_000
 _TRIAL_SHARE, _TRIAL_SECONDS = 0.05, 2.0
-_TRIAL_ROUNDS = 3
+_TRIAL_ROUNDS, _BRIEF_ROUNDS = 3, 2
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,20 @@ def solve(
         trial = Budget(trial_seconds + budget.remaining, budget.seed, _TRIAL_ROUNDS)
         outcome = replace(outcome, with_stopovers=_better_with_stopovers(problem, outcome, trial, method))
     return outcome
+
+
+def solve_briefly(problem: Problem, sketch: Plan, budget: Budget) -> Plan:
+    """Return a fair plan soon, from routes that were made for other demand and may break rules."""
+    from .search import Search
+
+    reach = find_reach(problem)
+    bounds = find_bounds(problem, reach)
+    if not bounds.served:
+        return ()
+    search = Search(problem, reach, bounds, replace(budget, iterations=_BRIEF_ROUNDS))
+    search.adapt(sketch)
+    search.run(recombines=False)
+    return search.best
 
 
 def warm_up(progress: Progress) -> float:

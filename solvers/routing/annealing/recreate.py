@@ -119,7 +119,9 @@ def serve(state: State, town: int, opening_km: float, split_km: float) -> None:
             state.route[state.stop[stop].route].near = mark
             stop = state.stop[stop].next
 
-    while node.missing > 0:
+    # A stop may gain nothing, when it only takes the place of a chain's halt.
+    patience = node.stops + 1
+    while node.missing > 0 and patience > 0:
         stop = _best_place(state, town, opening_km, split_km, mark)
         if stop < 0:
             return
@@ -137,8 +139,7 @@ def serve(state: State, town: int, opening_km: float, split_km: float) -> None:
             post(state, index, WITHDRAW)
             settle(state, index)
             return
-        if node.missing >= missing:
-            return
+        patience -= node.missing >= missing
         opening_km = max(opening_km, 0.0)
 
 

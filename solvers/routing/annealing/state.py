@@ -52,7 +52,7 @@ NODE = _record(
     "least most_stops missing missing_before stops first_stop vehicles_left seen order", "depot_km key"
 )
 # A route is the stops from ``start``: its depot, ``size`` towns, and the depot again. ``room`` is the exams
-# that still fit. ``seen``, ``near`` and ``exhausted`` are marks, set when equal to a task's own number.
+# that still fit. ``seen``, ``near`` and ``exhausted`` are marks; see ``new_mark``.
 ROUTE = _record(
     "start size load room changed seen near exhausted queue from_stop to_stop spare", "rate km hours"
 )
@@ -61,7 +61,8 @@ STOP = _record("node exams route next")
 # ``excess_stops`` are those beyond what their towns have exams for.
 # ``exam_price`` is the km that the search would drive to serve one more exam.
 TOTALS = _record(
-    "towns vehicles longest saves_vehicles random marks excess_stops missing used stops best_missing best_used",
+    "towns vehicles longest saves_vehicles random marks excess_stops "
+    "missing used stops best_missing best_used",
     "year_hours leg_km opening_km exam_price km best_km",
 )
 
@@ -95,5 +96,6 @@ def draw(state: State, low: int, high: int) -> int:
 
 @kernel
 def new_mark(state: State) -> int:
+    """Return a number that no mark holds yet, which clears them all for its user."""
     state.totals[0].marks += 1
     return int(state.totals[0].marks)

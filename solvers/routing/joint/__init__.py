@@ -1,0 +1,1 @@
+"""Fixed and mobile units planned together."""
