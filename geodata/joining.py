@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -131,13 +132,17 @@ def towns_of_codes(codes: Texts, towns: Places) -> Indexes:
         if len(code) == 7 and code.isdigit():
             shortened[code[:6]] = NO_TOWN if code[:6] in shortened else index
 
+    @cache
     def town_of(label: str) -> int:
-        if label in exact:
-            return exact[label]
         code = keys.town_code(label)
         return exact.get(code, shortened.get(code, exact.get(code[:6], NO_TOWN)))
 
-    return np.array([town_of(code) for code in codes], dtype=np.intp)
+    # The many tracts of a town start alike, and are looked up once.
+    starts = (code[:7] if len(code) == 15 and code.isdigit() else code for code in codes)
+    found = [
+        exact[code] if code in exact else town_of(start) for code, start in zip(codes, starts, strict=True)
+    ]
+    return np.array(found, dtype=np.intp)
 
 
 def _by_id(table: Table, towns: Places, id_field: str, is_town: NDArray[np.bool_]) -> Join:

@@ -38,9 +38,9 @@ def text_of(cell: object) -> str:
 
 def id_of(cell: object) -> str:
     """Return a cell as an id, the same whether a code was saved as text or as a formatted number."""
+    if isinstance(cell, str) and cell.isdigit():
+        return cell
     text = text_of(cell)
-    if text.isdigit():
-        return text
     if _GROUPED_ID.fullmatch(text):
         return re.sub(r"\D", "", text)
     if whole := _ZERO_FRACTION.fullmatch(text):
@@ -54,7 +54,7 @@ def id_of(cell: object) -> str:
 
 def has_lost_digits(identifier: str) -> bool:
     """Say whether a spreadsheet rounded a long code to something like 3,1062E+14."""
-    return _SCIENTIFIC.fullmatch(identifier) is not None
+    return "+" in identifier and _SCIENTIFIC.fullmatch(identifier) is not None
 
 
 def plain_words(text: str) -> str:

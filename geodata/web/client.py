@@ -190,6 +190,3 @@ def check_status(url: str, response: requests.Response, patience: Patience) -> N
     asked = response.headers.get("Retry-After", "")
     wait = float(asked) if asked.isdecimal() else patience.busy_wait_seconds if status == 429 else 0.0
     raise Retry(cause, status=status, wait_seconds=wait)
-
-
-_check_status = check_status

@@ -5,6 +5,7 @@ import struct
 import geopandas as gpd
 import pandas as pd
 import shapely
+from openpyxl import Workbook
 
 CODES = ["3100104", "3100203", "3100302"]
 NAMES = ["São João d'Água", "Três Marés", "Bom Jesus"]
@@ -32,9 +33,13 @@ def saved(folder, content, name="table.csv", encoding="utf-8"):
 
 
 def workbook(folder, name="table.xlsx", **sheets):
-    with pd.ExcelWriter(folder / name, engine="openpyxl") as writer:
-        for title, rows in sheets.items():
-            pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=title, header=False, index=False)
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / name)
     return folder / name
 
 
