@@ -17,7 +17,7 @@ from ...solvers.routing.joint.search import improve_together
 from ...solvers.routing.solve import solve
 from ..core.result import Result
 from ..siting.area import Area
-from ..siting.coverage import _remark, make_case
+from ..siting.coverage import make_case, remark
 from ..travel import Travel
 from .case import make_problem
 from .depots import Depots
@@ -60,7 +60,7 @@ def plan_jointly(
         best = replace(best, routes=mobile.plan)
 
     fixed_result = case.result(problem, fixed)
-    _remark(area, options, fixed_result, progress)
+    remark(area, options, fixed_result, progress)
     mobile_result = report(options, area.towns, depots, travel, best.problem, mobile, progress)
     return fixed_result, mobile_result, _comparison(sequential, best, progress)
 

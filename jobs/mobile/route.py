@@ -103,14 +103,17 @@ def report(
 def unserved_reasons(problem: Problem, outcome: Outcome) -> NDArray[np.str_]:
     """Return a key of ``MOBILE_REASONS`` for each town, or nothing where all is served."""
     reach, plan = outcome.reach, outcome.plan
-    causes = {
-        "": problem.served(plan) == problem.demand,
-        "below_min_stop": ~reach.worth_a_stop,
-        "no_chain_of_legs": ~reach.chained,
-        "too_few_hours": ~reach.servable,
-        "fleet_ran_out": lacks_a_vehicle(problem, plan),
-    }
-    return np.select(list(causes.values()), list(causes), default="chain_ran_out")
+    left = problem.demand - problem.served(plan)
+    causes, codes = zip(
+        (left == 0, ""),
+        (~reach.worth_a_stop, "below_min_stop"),
+        (~reach.chained, "no_chain_of_legs"),
+        (~reach.servable, "too_few_hours"),
+        (lacks_a_vehicle(problem, plan), "fleet_ran_out"),
+        (left < problem.least_exams, "below_min_stop"),
+        strict=True,
+    )
+    return np.select(causes, codes, default="chain_ran_out")
 
 
 def _totals(problem: Problem, outcome: Outcome) -> dict[str, Any]:

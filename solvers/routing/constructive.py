@@ -30,6 +30,11 @@ def construct(problem: Problem, reach: Reach, budget: Budget) -> Plan:
     return plans[0]
 
 
+def nearest_first(problem: Problem, chains: Chains) -> Plan:
+    """Return the construction that always goes on to the nearest town."""
+    return _Construction(problem, chains, np.random.default_rng(0), list_size=1).build()
+
+
 class _Construction:
     """One run. Towns and depots are the nodes of ``chains``."""
 

@@ -15,18 +15,18 @@ from ..budget import Budget
 from .annealer import Annealer, Landscape
 from .bounds import Bounds
 from .chains import find_chains
+from .constructive import nearest_first
 from .enumeration import every_route
 from .pool import recombine, shape_of
 from .problem import Plan, Problem, Route
 from .reach import Reach
 
-_FIRST_STEPS_PER_TOWN = 20
+_FIRST_STEPS_PER_TOWN, _MOST_STEPS_PER_PAIR = 20, 30
 _GROWTH = 3
 _FEWEST_STEPS = 2_000
 # Temperatures, in typical legs. One worker all but starts over in each round; the other stays near the best.
-_HOT, _COLD = (1.5, 0.5), 0.02
-_WORKERS = len(_HOT)
-_MOST_STEPS = 30
+_HOT, _MILD, _COLD = (1.5, 0.5), 0.1, 0.02
+_MOMENT = 0.2
 _POOL_SAMPLES = 10
 _POOL_SIZE = 600
 _POOL_NODES = 200
@@ -70,9 +70,11 @@ class Search:
         self._random = np.random.default_rng(budget.seed)
         self._minds_km = minds_km
         self._pool: dict[Route, None] = {}
+        self._pool_seconds = 0.0
         self._quickest = Landscape(problem, find_chains(problem, reach, quickest=True))
         self.best, self.proven = start, False
-        self._offer(self._completed(self._at_the_bound(self._random).best(), self._random))
+        greedy = self._at_the_bound(self._random).best()
+        self._offer(self._completed(greedy, self._random), nearest_first(problem, self._quickest.chains))
 
     def adapt(self, sketch: Plan) -> None:
         """Try the routes of a plan that was made for other demand."""
@@ -88,37 +90,51 @@ class Search:
             for route in sketch
         ]
         if routes:
-            adapted = Annealer(self._quickest, routes, len(routes), self._random).best()
-            self._offer(self._completed(adapted, self._random))
+            annealer = Annealer(self._shortest, routes, len(routes), self._random)
+            self._cool(annealer, _Task(self._random, _MILD, self._first_steps, None))
+            self._offer(self._completed(annealer.best(), self._random))
 
     def run(self, *, recombines: bool = True) -> None:
         """Improve the plan until it is proven best, the search stalls or the budget is spent."""
         towns, budget = len(self._reach.towns), self._budget
-        most_steps = max(_FEWEST_STEPS, _MOST_STEPS * towns**2)
-        steps = max(_FEWEST_STEPS, _FIRST_STEPS_PER_TOWN * towns)
+        steps, most_steps = self._first_steps, max(_FEWEST_STEPS, _MOST_STEPS_PER_PAIR * towns**2)
         rounds, stalled, seconds_per_step = 0, 0, 0.0
-        with ThreadPoolExecutor(_WORKERS) as executor:
-            while not budget.spent(rounds) and not self.proven and stalled < 4 + towns // 3:
-                if (
-                    not self._minds_km
-                    and self._served == self._bounds.served
-                    and not self._may_save_a_vehicle
-                ):
-                    return
-                before, following = self.best, min(_GROWTH * steps, most_steps)
-                is_last = (
-                    budget.iterations is None and (steps + following) * seconds_per_step > budget.remaining
-                )
-                seconds = budget.remaining * (1 - _POOL_SHARE / 2) if is_last else None
-                tasks = [_Task(self._random.spawn(1)[0], heat, steps, seconds) for heat in _HOT]
-                plans = list(executor.map(self._work, tasks, range(_WORKERS), [rounds] * _WORKERS))
-                took = time.monotonic() - tasks[0].started
-                seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
-                self._offer(*plans)
-                if self._minds_km and recombines:
-                    self._use_integer_model(tasks, rounds, took)
-                stalled = stalled + (steps == most_steps) if self.best is before else 0
-                rounds, steps = rounds + 1, following
+        while not budget.spent(rounds) and not self._is_done and stalled < 4 + towns // 3:
+            before, following = self.best, min(_GROWTH * steps, most_steps)
+            # One long annealing beats two short ones, so a round with no room for the next takes it all.
+            is_last = budget.iterations is None and (steps + following) * seconds_per_step > budget.remaining
+            seconds = (
+                budget.remaining * (1 - _POOL_SHARE / 2) if is_last and budget.remaining > _MOMENT else None
+            )
+            tasks = [_Task(self._random.spawn(1)[0], heat, steps, seconds) for heat in _HOT]
+            self._run_round(tasks, rounds)
+            took = time.monotonic() - tasks[0].started
+            seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
+            if self._minds_km and recombines:
+                self._use_integer_model(tasks, rounds, took)
+            stalled = stalled + (steps == most_steps) if self.best is before else 0
+            rounds, steps = rounds + 1, following
+
+    def _run_round(self, tasks: Sequence[_Task], round_number: int) -> None:
+        with ThreadPoolExecutor(len(tasks)) as executor:
+            plans = [
+                executor.submit(self._work, task, worker, round_number) for worker, task in enumerate(tasks)
+            ]
+            try:
+                self._offer(*(plan.result() for plan in plans))
+            except BaseException:
+                # Lets the workers go at once after Ctrl+C.
+                self._budget = self._budget.portion(0.0)
+                raise
+
+    @property
+    def _is_done(self) -> bool:
+        only_km_left = self._served == self._bounds.served and not self._may_save_a_vehicle
+        return self.proven or (only_km_left and not self._minds_km)
+
+    @property
+    def _first_steps(self) -> int:
+        return max(_FEWEST_STEPS, _FIRST_STEPS_PER_TOWN * len(self._reach.towns))
 
     @cached_property
     def _shortest(self) -> Landscape:
@@ -222,8 +238,11 @@ class Search:
             self._pool.pop(route, None)
             self._pool[route] = None
         self._pool = dict.fromkeys(list(self._pool)[-max(_POOL_SIZE, 4 * len(self.best)) :])
-        if round_number and not self.proven and not budget.spent():
-            seconds = _POOL_SHARE * round_seconds if budget.iterations is None else math.inf
+        # The model gets a share of the time, saved up until there is enough to be of use.
+        self._pool_seconds += _POOL_SHARE * round_seconds
+        is_due = self._pool_seconds > _MOMENT if budget.iterations is None else round_number > 0
+        if is_due and not self.proven and not budget.spent():
+            seconds, self._pool_seconds = self._pool_seconds if budget.iterations is None else math.inf, 0.0
             self.best, _ = recombine(
                 problem, self._bounds, self._pool, self.best, budget.portion(seconds), _POOL_NODES
             )

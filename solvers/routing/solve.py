@@ -18,7 +18,7 @@ from .problem import Plan, Problem
 from .quantities import tidy
 from .reach import Reach, find_reach
 
-MOST_VEHICLES = 2_000
+MOST_TOWNS, MOST_VEHICLES = 3_000, 2_000
 _TRIAL_SHARE, _TRIAL_SECONDS = 0.05, 2.0
 _TRIAL_ROUNDS, _BRIEF_ROUNDS = 3, 2
 
@@ -40,6 +40,13 @@ def solve(
 ) -> Outcome:
     """Route the vehicles. With ``auto`` the plan is no worse than ``start``, which must be valid."""
     reach = find_reach(problem)
+    if len(reach.towns) > MOST_TOWNS:
+        message = tr(
+            "{towns} towns have exams to route, past the limit of {limit}: plan a part at a time.",
+            towns=len(reach.towns),
+            limit=MOST_TOWNS,
+        )
+        raise InputError(message)
     bounds = find_bounds(problem, reach)
     if min(bounds.vehicles, problem.most_vehicles) > MOST_VEHICLES:
         message = tr(

@@ -18,7 +18,8 @@ from .offers import depot_km, make_offers
 _VEHICLE_KM, _UNSERVED_KM, _REMAINDER_KM = 2_000.0, 50.0, 1e-3
 _NOISE = 0.2
 _GAP_KM = 2.0
-_NODES = 200
+_NODES = 100
+_ROUNDING_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +40,27 @@ def remainder_of(problem: coverage.Problem, plan: coverage.Plan) -> Integers:
     return problem.demand - coverage.total_by(problem.town, plan.exams, problem.town_count)
 
 
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The towns where stops may come and go, and the sites whose units may change."""
+
+    towns: Flags
+    sites: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A fixed plan, if one was found, a sketch of its routes, and whether the model was solved in full."""
+
+    fixed: coverage.Plan | None
+    sketch: Plan
+    is_easy: bool
+
+
 def propose(
-    problem: coverage.Problem, pair: Pair, least_served: int, window: Flags, budget: Budget
-) -> tuple[coverage.Plan, Plan] | None:
-    """Return a fixed plan and a sketch of its routes. Only what serves the towns in ``window`` may change."""
+    problem: coverage.Problem, pair: Pair, least_served: int, window: Window, budget: Budget
+) -> Proposal:
+    """Change a pair within a window."""
     joint = _JointModel(problem, pair, least_served, window, np.random.default_rng(budget.seed))
     solution = mip.solve(
         joint.model,
@@ -52,8 +70,13 @@ def propose(
         nodes=_NODES,
         seed=budget.seed,
     )
+    is_easy = solution.status in ("optimal", "infeasible")
+    if solution.found:
+        solution = joint.in_whole_exams(solution)
     plan = joint.fixed_plan(solution) if solution.found else None
-    return None if plan is None or plan.served < least_served else (plan, joint.sketch(solution))
+    if plan is None or plan.served < least_served:
+        return Proposal(None, (), is_easy)
+    return Proposal(plan, joint.sketch(solution), is_easy)
 
 
 def serving(problem: coverage.Problem, remainder: Integers) -> coverage.Problem:
@@ -69,7 +92,7 @@ class _JointModel:
         problem: coverage.Problem,
         pair: Pair,
         least_served: int,
-        window: Flags,
+        window: Window,
         random: np.random.Generator,
     ) -> None:
         self._problem, self._pair, self._mobile = problem, pair, pair.problem
@@ -79,11 +102,11 @@ class _JointModel:
         self._fixed.require_served(least_served)
         if problem.present is not None:
             model.add_row(self._fixed.moved, upper=pair.fixed.moved)
-        self._hold_units_outside(window)
+        self._hold_units(~window.sites)
 
         rules, towns = self._mobile.rules, problem.town_count
-        window = window & (problem.demand >= rules.min_stop_exams)
-        self._offers = make_offers(self._mobile, pair.routes, np.flatnonzero(window), random)
+        free = window.towns & (problem.demand >= rules.min_stop_exams)
+        self._offers = make_offers(self._mobile, pair.routes, np.flatnonzero(free), random)
         self._route, self._town, self._needs = (
             np.array([getattr(offer, name) for offer in self._offers], dtype=np.int64)
             for name in ("route", "town", "needs")
@@ -93,13 +116,13 @@ class _JointModel:
             1 - _NOISE, 1 + _NOISE, len(self._offers)
         )
         self._lone_km, self._lone_depot = depot_km(self._mobile)
-        may_be_alone = window & np.isfinite(self._lone_km)
+        may_be_alone = free & np.isfinite(self._lone_km)
         self._lone_km = np.where(may_be_alone, self._lone_km, 0.0)
 
         vehicle_km = _VEHICLE_KM * rules.saves_vehicles
-        self._remainder = model.add_variables(towns, upper=problem.demand, integer=True, cost=_REMAINDER_KM)
+        self._remainder = model.add_variables(towns, upper=problem.demand, cost=_REMAINDER_KM)
         self._driven = model.add_variables(len(pair.routes), upper=1, integer=True, cost=vehicle_km)
-        held = self._is_present & ~window[self._town]
+        held = self._is_present & ~free[self._town]
         self._stops = model.add_variables(
             len(self._offers), lower=held & self._works(), upper=1, integer=True, cost=self._km
         )
@@ -121,10 +144,8 @@ class _JointModel:
     def _works(self) -> Flags:
         return np.array([offer.exams != 0 for offer in self._offers], dtype=bool)
 
-    def _hold_units_outside(self, window: Flags) -> None:
-        problem = self._problem
-        held = coverage.total_by(problem.site, window[problem.town], problem.site_count) == 0
-        units = np.minimum(self._pair.fixed.units, problem.useful)[held]
+    def _hold_units(self, held: Flags) -> None:
+        units = np.minimum(self._pair.fixed.units, self._problem.useful)[held]
         self.model.lower[self._fixed.units[held]] = self.model.upper[self._fixed.units[held]] = units
 
     def _every_exam_is_accounted_for(self) -> None:
@@ -174,6 +195,16 @@ class _JointModel:
         values[self._exams] = [offer.exams or 0 for offer in self._offers]
         values[self._lone] = values[self._lone_exams] = 0
         return values
+
+    def in_whole_exams(self, solution: mip.Solution) -> mip.Solution:
+        """Keep a solution's choices and make its remainders whole, which they nearly always are already."""
+        if np.allclose(solution.values[self._remainder], solution.whole(self._remainder), rtol=0, atol=1e-3):
+            return solution
+        model = self.model.copy()
+        choices = np.flatnonzero(model.integer)
+        model.lower[choices] = model.upper[choices] = solution.whole(choices)
+        model.integer[self._remainder] = True
+        return mip.solve(model, seconds=_ROUNDING_SECONDS, absolute_gap=_GAP_KM, nodes=_NODES)
 
     def fixed_plan(self, solution: mip.Solution) -> coverage.Plan | None:
         """Return the plan that leaves the model's remainder with the least travel."""

@@ -4,44 +4,36 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...budget import Budget
 from ...coverage import problem as coverage
 from ...coverage.solve import solve as solve_coverage
-from ..problem import Flags, Problem
 from ..solve import solve_briefly
-from .proposal import Pair, propose, remainder_of, serving
+from .proposal import Pair, Window, propose, remainder_of, serving
 
-_WORKERS = 2
-_STALLED_ROUNDS = 12
-_WINDOW_TOWNS = 120
-_PROPOSAL_SHARE, _TRAVEL_SHARE = 0.12, 0.1
+_STALLED_ROUNDS = 30
+_FIRST_WINDOW, _SMALLEST_WINDOW, _WINDOW_STEP = 30, 8, 1.3
+_BRIDGING_PERIOD = 8
+_PROPOSAL_SECONDS, _PROPOSAL_SHARE, _TRAVEL_SHARE = 1.0, 0.02, 0.1
 
 
 def improve_together(problem: coverage.Problem, start: Pair, least_served: int, budget: Budget) -> Pair:
     """Return a pair no worse than ``start``, whose fixed units serve at least ``least_served``."""
-    random, best = np.random.default_rng(budget.seed), start
-    searching = budget.portion(budget.remaining * (1 - _TRAVEL_SHARE))
+    searching, best = budget.portion(budget.remaining * (1 - _TRAVEL_SHARE)), start
+    first, second = np.random.default_rng(budget.seed).spawn(2)
+    workers = [
+        _Worker(problem, least_served, searching, first, moves_units=False),
+        _Worker(problem, least_served, searching, second, moves_units=True),
+    ]
     rounds, stalled = 0, 0
-    with ThreadPoolExecutor(_WORKERS) as executor:
+    with ThreadPoolExecutor(len(workers)) as executor:
         while best.routes and stalled < _STALLED_ROUNDS and not searching.spent(rounds):
             before = best
-            tries = [
-                executor.submit(
-                    _try,
-                    problem,
-                    best,
-                    least_served,
-                    searching,
-                    random.spawn(1)[0],
-                    (rounds % 3, worker) == (1, 0),
-                )
-                for worker in range(_WORKERS)
-            ]
-            for pair in filter(None, (attempt.result() for attempt in tries)):
+            for attempt in [executor.submit(worker.vary, best, rounds) for worker in workers]:
+                pair = attempt.result()
                 best = pair if beats(pair, best) else best
             rounds, stalled = rounds + 1, stalled + 1 if best is before else 0
             budget.tick()
@@ -58,43 +50,62 @@ def beats(pair: Pair, other: Pair) -> bool:
     return unserved <= other_unserved and (costs, unserved) < (other_costs, other_unserved)
 
 
-def _try(
-    problem: coverage.Problem,
-    best: Pair,
-    least_served: int,
-    budget: Budget,
-    random: np.random.Generator,
-    bridging: bool,
-) -> Pair | None:
-    seed = int(random.integers(2**31))
-    model_of, window = best, _window(best, random)
-    if bridging and best.problem.rules.saves_vehicles and not best.problem.rules.stopovers:
-        # Where stopovers would save a vehicle, a few exams left in those towns do the same.
-        bridged = solve_briefly(best.problem.with_stopovers(), best.routes, Budget(budget.remaining, seed))
-        if len(bridged) < len(best.routes):
-            model_of = replace(best, routes=bridged)
-    seconds = _PROPOSAL_SHARE * budget.seconds if budget.iterations is None else math.inf
-    proposal = propose(problem, model_of, least_served, window, Budget(min(seconds, budget.remaining), seed))
-    if proposal is None:
-        return None
-    fixed, sketch = proposal
-    mobile = replace(best.problem, demand=remainder_of(problem, fixed))
-    if np.array_equal(mobile.demand, best.problem.demand):
-        return None
-    return Pair(fixed, mobile, solve_briefly(mobile, sketch, Budget(budget.remaining, seed)))
+@dataclass
+class _Worker:
+    """Varies a pair within windows, which grow while their models are easy and shrink when they are not."""
 
+    problem: coverage.Problem
+    least_served: int
+    budget: Budget
+    random: np.random.Generator
+    moves_units: bool
+    window_towns: float = _FIRST_WINDOW
 
-def _window(pair: Pair, random: np.random.Generator) -> Flags:
-    """Choose the towns around a few stops, and some others: a unit may have to come from far away."""
-    problem: Problem = pair.problem
-    towns = len(problem.demand)
-    route = pair.routes[int(random.integers(len(pair.routes)))]
-    centres = [route.towns[int(random.integers(len(route.towns)))], int(random.integers(towns))]
-    nearness = np.minimum(problem.km[centres, :towns], problem.km[:towns, centres].T).min(axis=0)
-    window = np.zeros(towns, dtype=bool)
-    window[np.lexsort((random.random(towns), nearness))[:_WINDOW_TOWNS]] = True
-    window[list(route.towns)] = True
-    return window
+    def vary(self, best: Pair, round_number: int) -> Pair:
+        budget, rules, model_of = self.budget, best.problem.rules, best
+        seed = int(self.random.integers(2**31))
+        may_bridge = rules.saves_vehicles and not rules.stopovers and not self.moves_units
+        if may_bridge and round_number % _BRIDGING_PERIOD == 1:
+            # Where stopovers would save a vehicle, a few exams left in those towns do the same.
+            bridged = solve_briefly(
+                best.problem.with_stopovers(), best.routes, Budget(budget.remaining, seed)
+            )
+            model_of = replace(best, routes=bridged) if len(bridged) < len(best.routes) else best
+
+        seconds = (
+            max(_PROPOSAL_SECONDS, _PROPOSAL_SHARE * budget.seconds)
+            if budget.iterations is None
+            else math.inf
+        )
+        proposal = propose(
+            self.problem,
+            model_of,
+            self.least_served,
+            self._window(model_of),
+            Budget(min(seconds, budget.remaining), seed),
+        )
+        resized = self.window_towns * (_WINDOW_STEP if proposal.is_easy else 1 / _WINDOW_STEP**2)
+        self.window_towns = max(_SMALLEST_WINDOW, min(resized, self.problem.town_count))
+        if proposal.fixed is None:
+            return best
+        mobile = replace(best.problem, demand=remainder_of(self.problem, proposal.fixed))
+        if np.array_equal(mobile.demand, best.problem.demand):
+            return best
+        return Pair(
+            proposal.fixed, mobile, solve_briefly(mobile, proposal.sketch, Budget(budget.remaining, seed))
+        )
+
+    def _window(self, pair: Pair) -> Window:
+        """Choose the towns around a stop and around any other town: a unit may have to come from afar."""
+        problem, km, random = self.problem, pair.problem.km, self.random
+        count, stops = problem.town_count, [town for route in pair.routes for town in route.towns]
+        centres = [int(random.choice(stops)), int(random.integers(count))]
+        nearness = np.minimum(km[centres, :count], km[:count, centres].T).min(axis=0)
+        towns = np.zeros(count, dtype=bool)
+        towns[np.lexsort((random.random(count), nearness))[: round(self.window_towns)]] = True
+        in_reach = coverage.total_by(problem.site, towns[problem.town], problem.site_count) > 0
+        sites = np.where(problem.home >= 0, towns[problem.home], in_reach)
+        return Window(towns, sites & self.moves_units)
 
 
 def _with_less_travel(problem: coverage.Problem, pair: Pair, budget: Budget) -> Pair:
