@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from .common import DemandOptions, SearchOptions
-from .equity import EQUITY_FIGURES
 from .kinds import Number
 from .options import Options, option
 from .siting import (
@@ -85,7 +84,7 @@ STUDY_FIGURES = (
     Figure("plans", "Plans"),
     Figure("largest_gap", "Largest gap of any plan"),
     Figure("shown_plan", "Plan shown on the map", is_text=True),
-    *dict.fromkeys((*COVERAGE_FIGURES, *EQUITY_FIGURES)),
+    *COVERAGE_FIGURES,
 )
 
 

@@ -34,14 +34,14 @@ class _NetworkOptions(Options):
         default=None,
     )
     site_units_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: units field",
         "The units that each site has today.",
         default=None,
         advanced=True,
     )
     site_municipal_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: municipal units field",
         "Those of each site's units that stay when only state-run units may move.",
         default=None,

@@ -20,7 +20,6 @@ from ...solvers.budget import Budget
 from ...solvers.coverage.problem import Integers, Plan, Problem
 from ...solvers.studies.search import Search
 from ..core.result import Result
-from ..equity import equity_summary
 from ..siting import layers
 from ..siting.coverage import Case
 from ..siting.placing import Placing, ratio
@@ -52,13 +51,13 @@ class Checked:
         placing = case.placing(problem, plan)
         return cls(
             placing,
-            layers.unserved_reasons(placing, case.reach, whole_towns=problem.whole_towns),
+            case.reasons(problem, placing),
             case.travel,
         )
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        return {**layers.plan_summary(self.placing, self.reasons), **equity_summary(self.placing)}
+        return layers.plan_summary(self.placing, self.reasons)
 
     @cached_property
     def sites(self) -> pd.DataFrame:

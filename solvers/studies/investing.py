@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,7 +18,7 @@ from .search import Search
 from .steps import grown, shrinking
 
 # Shares of the study's time.
-FIRST_PLAN, GROWTH, LINES, SHOWN_PLAN, WHOLE_TOWNS_ORDER = 0.05, 0.5, 0.1, 0.03, 0.15
+FIRST_PLAN, GROWTH, LINES, SHOWN_PLAN, WHOLE_TOWNS_ORDER = 0.05, 0.5, 0.25, 0.03, 0.15
 LINE_COUNT = 12
 MOST_PASSES = 6
 # A search shorter than this is mostly set-up. With less time, only some counts are searched in each pass.
@@ -41,10 +40,8 @@ class Investing:
     def run(self, show: int | None = None) -> list[Plan]:
         """Complete the curve, and return an order of purchase that passes through the plan to show."""
         budget, curve = self.search.budget, self.curve
-        began = budget.elapsed
-        self._grow(GROWTH * budget.seconds)
-        # Drawing the order takes about three greedy passes.
-        reserve = 3 * (budget.elapsed - began) + SHOWN_PLAN * budget.seconds
+        # Drawing the order takes about two greedy passes.
+        reserve = 2 * self._grow(GROWTH * budget.seconds) + SHOWN_PLAN * budget.seconds
         reserve += WHOLE_TOWNS_ORDER * budget.seconds * curve.problem.whole_towns
         self._draw_bounds()
         for attempt in range(2 if budget.iterations else MOST_PASSES):
@@ -64,10 +61,14 @@ class Investing:
         last = self.curve.end()[0]
         return last if show is None else min(max(show, self.curve.first), last)
 
-    def _grow(self, seconds: float) -> None:
+    def _grow(self, seconds: float) -> float:
+        """Add units until the curve has an end, and return the time that the steps themselves took."""
+        stepping = 0.0
         curve, clock, announced = self.curve, self.search.budget.portion(seconds), time.monotonic()
         while curve.end()[1] is None and clock.remaining > 0:
+            began = time.monotonic()
             larger = grown(curve.problem, curve.plan(curve.known))
+            stepping += time.monotonic() - began
             if larger is None:
                 curve.exhaust()
             else:
@@ -77,6 +78,7 @@ class Investing:
                 self.search.budget.tick()
                 announced = time.monotonic()
         self.found(curve)
+        return stepping
 
     def _open_counts(self) -> list[int]:
         curve = self.curve
@@ -88,6 +90,8 @@ class Investing:
         counts = _spread(self._open_counts(), LINE_COUNT)
         if not counts:
             return
+        # Should time run out, the lines drawn by then are spread along the curve.
+        counts = [count for offset in (2, 0, 1, 3) for count in counts[offset::4]]
         form = Formulation(self.curve.problem)
         clock = self.search.budget.portion(LINES * self.search.budget.seconds)
 
@@ -119,7 +123,6 @@ class Investing:
                 curve.problem_at(count),
                 share,
                 start=plan,
-                enough=math.ceil(bound * (1 - search.gap)),
                 travel_seconds=0,
                 threads=threads,
                 attempt=attempt,

@@ -49,7 +49,7 @@ class Search:
                 problem,
                 replace(share, seed=share.seed + attempt, progress=Progress()),
                 method=self.method,
-                start=None if start is None else start.units,
+                start=start,
                 travel_seconds=travel_seconds,
                 gap=self.gap,
                 enough=enough,
