@@ -64,7 +64,10 @@ class Annealer:
         self.problem, self._random = problem, random
         by_site = np.argsort(problem.site, kind="stable")
         site_first = np.searchsorted(problem.site[by_site], np.arange(problem.site_count + 1))
-        neighbour, furthest_first = np.zeros(problem.site_count, np.int64), np.argsort(-problem.ranks(), kind="stable")
+        neighbour, furthest_first = (
+            np.zeros(problem.site_count, np.int64),
+            np.argsort(-problem.ranks(), kind="stable"),
+        )
         neighbour[problem.site[furthest_first]] = problem.town[furthest_first]
         self._network = _Network(
             problem.first, problem.town, problem.site, problem.cost, problem.demand, problem.kept, problem.most, capacity,
@@ -107,7 +110,14 @@ def _begin(net: _Network, state: _State, trips: Integers) -> None:
 
 @compiled
 def _walk(
-    net: _Network, state: _State, steps: int, temperature: float, adapt: bool, to_beat: float, best: Integers, seed: int
+    net: _Network,
+    state: _State,
+    steps: int,
+    temperature: float,
+    adapt: bool,
+    to_beat: float,
+    best: Integers,
+    seed: int,
 ) -> float:
     np.random.seed(seed)
     counts, totals = state.counts, state.totals
@@ -217,7 +227,9 @@ def _recreate(net: _Network, state: _State, unit_price: float) -> None:
         town, trip = taken[index], old_trip[index]
         if trip != _UNPLACED and release:
             site = np.int64(net.site[trip])
-            needed = max(-(-state.load[site] // net.capacity[site]), net.kept[site], int(state.head[site] >= 0))
+            needed = max(
+                -(-state.load[site] // net.capacity[site]), net.kept[site], int(state.head[site] >= 0)
+            )
             if needed < state.units[site]:
                 _add_units(net, state, site, needed - state.units[site])
         slot = index if by_size else int(np.random.random() * (index + 1))

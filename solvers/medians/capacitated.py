@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from .knapsacks import Knapsacks
-from .model import MedianModel
+from .model import MedianModel, most_useful_units
 from .packing import Packing, pooled_plan, shortlist
-from .prices import Relaxation, opening_prices
+from .prices import Relaxation, opening_prices, raise_prices
 from .problem import Floats, Integers, Plan, Problem
 from .record import TOLERANCE, Record, portion
 
 _MOST_TRIPS_IN_THE_MODEL = 40_000
+_MOST_KNAPSACKS = 2_000_000
 _ROUNDS_BEFORE_THE_MODEL = 4
 
 
@@ -55,15 +54,27 @@ class _Bounds:
     def __init__(self, problem: Problem, capacity: Integers, record: Record[Plan]) -> None:
         self._problem, self._capacity, self._record = problem, capacity, record
         self._prices = opening_prices(problem)
+        self._too_many_units = (most_useful_units(problem) - problem.kept).sum() > _MOST_KNAPSACKS
         self.best: Relaxation
 
     def climb(self, *, split: bool, steps: int) -> None:
         """Raise the Lagrangian bound. That of split towns is quick, and a good start for whole ones."""
-        self.best = self._climb(Knapsacks(replace(self._problem, split=split), self._capacity), self._prices, steps)
+        if self._too_many_units:
+            # Tiny units would need a knapsack for every count of them, and their capacity hardly binds.
+            self.best = raise_prices(
+                self._problem, self._prices, target=self._target, cutoff=self._target, pace=1.0, steps=100
+            )
+            self._prove(self.best.bound)
+        else:
+            self.best = self._climb(
+                Knapsacks(replace(self._problem, split=split), self._capacity), self._prices, steps
+            )
         self._prices = self.best.prices
 
     def climb_ridge(self) -> bool:
         """Climb again from a higher rent, and tell whether that paid."""
+        if self._too_many_units:
+            return False
         knapsacks, before = Knapsacks(self._problem, self._capacity), self.best.bound
         found = self._climb(knapsacks, knapsacks.dearer(self._prices), 1500)
         if found.bound > before:

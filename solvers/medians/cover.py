@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..compiled import compiled
 from .problem import Flags, Floats, Indexes, Integers
@@ -25,7 +26,9 @@ class Cover:
     @cached_property
     def by_town(self) -> Any:
         shape = (len(self.weight), len(self.kept))
-        return sparse.csr_matrix((np.ones(len(self.town), dtype=np.float32), (self.town, self.site)), shape=shape)
+        return sparse.csr_matrix(
+            (np.ones(len(self.town), dtype=np.float32), (self.town, self.site)), shape=shape
+        )
 
     @cached_property
     def by_site(self) -> Any:
@@ -47,6 +50,33 @@ class Cover:
         pairs, number = towns[self.town], (np.cumsum(towns) - 1).astype(np.int32)
         return Cover(number[self.town[pairs]], self.site[pairs], self.weight[towns], self.kept)
 
+    def of_sites(self, sites: Flags) -> Cover:
+        """Return the cover without the pairs of the other sites."""
+        pairs = sites[self.site]
+        return replace(self, town=self.town[pairs], site=self.site[pairs])
+
+    def grafted(self, best: Flags, other: Flags) -> Flags:
+        """Take from ``other`` each separate area where it does better, without opening more sites."""
+        differing = np.flatnonzero(best != other)
+        if not len(differing):
+            return best
+        contested = self.by_site[differing][:, np.flatnonzero(~self.covered(best & other))]
+        areas, area = connected_components(contested @ contested.T, directed=False)
+        change = self.weight * (self.covered(other).astype(np.int64) - self.covered(best))
+        town_area = np.zeros(len(change), np.int64)
+        pairs = contested.tocoo()
+        town_area[np.flatnonzero(~self.covered(best & other))[pairs.col]] = area[pairs.row]
+        gain = np.bincount(town_area, change, areas)
+        added = np.bincount(area, np.where(other[differing], 1, -1), areas)
+        taken = (added <= 0) & (gain > 0)
+        # An area that needs one more site can be paid for by one that needs one fewer.
+        ranked = np.argsort(-gain)
+        for more, fewer in zip(ranked[added[ranked] == 1], ranked[added[ranked] == -1], strict=False):
+            taken[[more, fewer]] |= gain[more] + min(gain[fewer], 0) > 0
+        grafted = best.copy()
+        grafted[differing[taken[area]]] ^= True
+        return grafted
+
     def reduced(self, *, everyone: bool) -> Cover:
         """Drop the towns that are settled either way, and the sites whose towns another site also covers.
 
@@ -55,8 +85,7 @@ class Cover:
         cover = self.of_towns(self.reachable & ~self.covered(self.kept > 0))
         while True:
             size = len(cover.town)
-            pairs = ~_nested(cover.by_site, cover.by_town, drop_larger=False)[cover.site]
-            cover = replace(cover, town=cover.town[pairs], site=cover.site[pairs])
+            cover = cover.of_sites(~_nested(cover.by_site, cover.by_town, drop_larger=False))
             if everyone:
                 cover = cover.of_towns(~_nested(cover.by_town, cover.by_site, drop_larger=True))
             if not everyone or len(cover.town) >= 0.98 * size:
@@ -75,7 +104,12 @@ def _nested(sets: Any, holders: Any, *, drop_larger: bool) -> Flags:
 
 @compiled
 def _mark_nested(
-    first: Indexes, members: Indexes, holder_first: Indexes, holder: Indexes, drop_larger: bool, dropped: Flags
+    first: Indexes,
+    members: Indexes,
+    holder_first: Indexes,
+    holder: Indexes,
+    drop_larger: bool,
+    dropped: Flags,
 ) -> None:
     sets = len(dropped)
     bits = np.zeros((sets, len(holder_first) // 64 + 1), np.int64)
@@ -89,7 +123,10 @@ def _mark_nested(
         rarest = members[first[small]]
         for index in range(first[small], first[small + 1]):
             member = members[index]
-            if holder_first[member + 1] - holder_first[member] < holder_first[rarest + 1] - holder_first[rarest]:
+            if (
+                holder_first[member + 1] - holder_first[member]
+                < holder_first[rarest + 1] - holder_first[rarest]
+            ):
                 rarest = member
         for index in range(holder_first[rarest], holder_first[rarest + 1]):
             large, word = holder[index], 0

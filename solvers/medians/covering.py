@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
@@ -9,16 +10,43 @@ import numpy as np
 from .. import mip
 from .cover import Cover
 from .model import proven_bound
-from .problem import Flags, Integers
+from .problem import Flags, Floats, Integers
 from .record import TOLERANCE, Record
 from .weighting import Weighting
 
 _ROUNDS_BEFORE_THE_MODEL = 3
 _MOST_PAIRS_IN_THE_MODEL = 3_000_000
-SOLVER="highs"
+# These models have weak cuts and cheap nodes, and the search supplies the plans: so SCIP mostly branches.
+_DIVES = (
+    "adaptivediving",
+    "alns",
+    "conflictdiving",
+    "crossover",
+    "distributiondiving",
+    "farkasdiving",
+    "feaspump",
+    "fracdiving",
+    "gins",
+    "guideddiving",
+    "linesearchdiving",
+    "objpscostdiving",
+    "pscostdiving",
+    "rens",
+    "rins",
+    "rootsoldiving",
+    "veclendiving",
+)
+_SETTINGS: dict[str, bool | int | float] = {
+    "separating/maxrounds": 0,
+    "separating/maxroundsroot": 5,
+    "presolving/maxrestarts": 0,
+    "branching/relpscost/maxreliable": 1.0,
+    "conflict/enable": False,
+    **{f"heuristics/{name}/freq": -1 for name in _DIVES},
+}
 
 
-def cover_most(cover: Cover, units: int, record: Record[Flags]) -> None:
+def cover_most(cover: Cover, units: int, record: Record[Flags], start: Flags | None = None) -> None:
     """Open at most ``units`` sites, kept ones included. The cost is the weight left uncovered."""
     core, kept = cover.reduced(everyone=False), cover.kept > 0
     count = units - int(cover.kept.sum())
@@ -27,38 +55,62 @@ def cover_most(cover: Cover, units: int, record: Record[Flags]) -> None:
     def offer(is_open: Flags) -> None:
         record.offer(is_open | kept, cover.missed(is_open | kept))
 
-    offer(kept)
+    def improve(walk: Weighting, rounds: int = 1) -> None:
+        for _ in range(rounds):
+            for is_open in () if record.over() else walk.anneal(record.over):
+                best = kept if record.plan is None else record.plan
+                offer(cover.grafted(best, is_open | kept))
+                offer(is_open)
+
+    def walk_in(part: Cover, stream: int) -> Weighting:
+        walk = Weighting(
+            part.of_towns(part.reachable), np.random.default_rng([record.budget.seed, stream]), everyone=False
+        )
+        offer(walk.resize(count))
+        return walk
+
+    offer(kept if start is None else start)
     best_alone = np.sort(core.by_site @ core.weight)[::-1][:count].sum()
     record.prove(out_of_reach + max(float(core.weight.sum() - best_alone), 0.0))
     if record.settled:
         return
-    walks = [
-        Weighting(core, np.random.default_rng([record.budget.seed, stream]), everyone=False) for stream in (0, 1)
-    ]
-    greedy = walks[0].resize(count)
-    walks[1].resize(count, greedy)
-    offer(greedy)
+    walks = [walk_in(core, 0)]
+    model = _Model(core)
+    model.miss_least(count, out_of_reach)
+    to_open = np.zeros(len(kept))
 
-    def improve(walk: Weighting, rounds: int = 1) -> None:
-        for _ in range(rounds):
-            for is_open in () if record.over() else walk.anneal(record.over):
-                offer(is_open)
+    def search_near_the_linear_optimum() -> None:
+        to_open[:] = model.relax(record)
+        walks.append(
+            walk_in(
+                core.of_sites(to_open - to_open.min() <= 0.5 * (record.cost - out_of_reach) / max(count, 1)),
+                1,
+            )
+        )
+        improve(walks[1], _ROUNDS_BEFORE_THE_MODEL)
 
     def prove() -> None:
-        model = _Model(core)
-        model.miss_least(count, out_of_reach)
-        model.close_hopeless_sites(record)
+        model.close(to_open > record.cost * (1 + 1e3 * TOLERANCE) + 1e-3)
         is_open, bound = model.solve(record, None if record.plan is None else record.plan & ~kept)
         if is_open is not None:
             offer(is_open)
         record.prove(bound)
 
-    record.side_by_side(*(lambda walk=walk: improve(walk, _ROUNDS_BEFORE_THE_MODEL) for walk in walks))  # type: ignore[misc]
-    record.race(prove, lambda: improve(walks[0]))
+    if not record.over():
+        record.side_by_side(
+            lambda: improve(walks[0], _ROUNDS_BEFORE_THE_MODEL), search_near_the_linear_optimum
+        )
+        turns = itertools.cycle(walks)
+        record.race(prove, lambda: improve(next(turns)))
 
 
 def cover_with_fewest(
-    cover: Cover, record: Record[Flags], *, may_miss: float = 0.0, at_most: int | None = None, start: Flags | None = None
+    cover: Cover,
+    record: Record[Flags],
+    *,
+    may_miss: float = 0.0,
+    at_most: int | None = None,
+    start: Flags | None = None,
 ) -> None:
     """Open few sites, leaving at most the weight ``may_miss`` uncovered. The cost is the units, kept included.
 
@@ -93,7 +145,9 @@ def cover_with_fewest(
     def prove() -> None:
         model = _Model(core)
         model.open_fewest(0.0 if everyone else spare, kept_units, at_most)
-        is_open, bound = model.solve(record, record.plan & ~kept if at_most is None and record.plan is not None else None)
+        is_open, bound = model.solve(
+            record, record.plan & ~kept if at_most is None and record.plan is not None else None
+        )
         if is_open is not None:
             offer(is_open)
         record.prove(bound if at_most is None else min(bound, at_most + 1))
@@ -111,7 +165,7 @@ class _Model:
         self._cover, self._model = cover, mip.Model()
         useful = np.diff(cover.by_site.indptr) > 0
         self._open: Integers = self._model.add_variables(len(cover.kept), upper=useful, integer=True)
-        self._missed: Integers = self._model.add_variables(len(cover.weight), upper=1)
+        self._missed: Integers = self._model.add_variables(len(cover.weight), upper=1, integer=True)
         terms = [(cover.town, self._open[cover.site], 1), (np.arange(len(cover.weight)), self._missed, 1)]
         self._model.add_rows(len(cover.weight), terms, lower=1)
 
@@ -128,24 +182,35 @@ class _Model:
         if at_most is not None:
             self._model.add_row(self._open, upper=at_most - kept_units)
 
-    def close_hopeless_sites(self, record: Record[Flags]) -> None:
-        """Take the linear bound, and close the sites whose reduced cost rules them out of a plan as good."""
-        if len(self._cover.town) > _MOST_PAIRS_IN_THE_MODEL:
-            return
-        relaxed = mip.solve(self._model, seconds=record.budget.remaining, relax=True, stop=record.over)
-        if relaxed.status == "optimal":
-            record.prove(self._model.bound_from(relaxed.duals))
-            with_site = relaxed.objective + relaxed.reduced_costs[self._open]
-            self._model.upper[self._open[with_site > record.cost * (1 + 1e3 * TOLERANCE) + 1e-3]] = 0
+    def relax(self, record: Record[Flags]) -> Floats:
+        """Prove the linear bound, and return for each site a bound on the plans that open it."""
+        if len(self._cover.town) <= _MOST_PAIRS_IN_THE_MODEL:
+            relaxed = mip.solve(self._model, seconds=record.budget.remaining, relax=True, stop=record.over)
+            if relaxed.status == "optimal":
+                record.prove(self._model.bound_from(relaxed.duals))
+                return relaxed.objective + np.maximum(relaxed.reduced_costs[self._open], 0.0)
+        return np.zeros(len(self._open))
+
+    def close(self, sites: Flags) -> None:
+        self._model.upper[self._open[sites]] = 0
 
     def solve(self, record: Record[Flags], start: Flags | None) -> tuple[Flags | None, float]:
         """Return the sites that the solver opens, if any, and its bound."""
         if len(self._cover.town) > _MOST_PAIRS_IN_THE_MODEL or record.over():
             return None, 0.0
-        hint = None if start is None else np.append(start, ~self._cover.covered(start)).astype(np.float64)
+        hint = None
+        if start is not None and not np.any(start > self._model.upper[self._open]):
+            hint = np.append(start, ~self._cover.covered(start)).astype(np.float64)
         budget = record.budget
         solution = mip.solve(
-            self._model, seconds=budget.remaining, hint=hint, nodes=budget.iterations, seed=budget.seed, stop=record.over, solver=SOLVER
+            self._model,
+            seconds=budget.remaining,
+            hint=hint,
+            nodes=budget.iterations,
+            seed=budget.seed,
+            stop=record.over,
+            solver="scip",
+            settings=_SETTINGS,
         )
         if not solution.found:
             return None, solution.bound

@@ -9,10 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...interface.errors import TimeLimitError
-from ...interface.progress import Progress
 from ..budget import Budget
-from ..coverage import problem as coverage
-from ..coverage.solve import solve as solve_coverage
 from .cover import Cover
 from .covering import cover_with_fewest
 from .model import MedianModel, most_useful_units
@@ -20,6 +17,7 @@ from .packing import Packing, pooled_plan
 from .problem import Flags, Integers, Plan, Problem
 from .record import ANY_COST, Record, Reporter, portion
 from .solve import MOST_TRIPS_TO_PROVE, cover_of, find_plan
+from .stages import serve_most
 from .threshold import lower_level
 
 _UNLIMITED = 2**31 - 1
@@ -46,7 +44,9 @@ def fewest_units(
     return record
 
 
-def _without_capacity(problem: Problem, exams: int | None, record: Record[Plan], report: Reporter | None) -> None:
+def _without_capacity(
+    problem: Problem, exams: int | None, record: Record[Plan], report: Reporter | None
+) -> None:
     sites: Record[Flags] = Record(record.budget, whole=True, report=report)
     if exams is None:
         cover_with_fewest(cover_of(problem), sites)
@@ -113,30 +113,14 @@ def _for_everyone(problem: Problem, capacity: Integers, record: Record[Plan]) ->
 
 def _for_some(problem: Problem, capacity: Integers, exams: int, record: Record[Plan]) -> None:
     """Ask maximum coverage whether so many units serve enough."""
-    base = coverage.Problem(
-        demand=problem.demand,
-        capacity=capacity,
-        least=problem.kept,
-        most=np.maximum(most_useful_units(problem), problem.kept),
-        home=np.full(problem.site_count, -1),
-        site=problem.site.astype(np.int64),
-        town=problem.town.astype(np.int64),
-        km=problem.cost / np.maximum(problem.demand[problem.town], 1),
-        units=problem.units,
-        host_rule="none",
-        whole_towns=not problem.split,
-    )
 
     def attempt(units: float, effort: Budget) -> bool:
         try:
-            outcome = solve_coverage(
-                replace(base, units=int(units)), replace(effort, progress=Progress()), travel_seconds=0, enough=exams
-            )
+            plan, outcome = serve_most(replace(problem, units=int(units)), capacity, effort, enough=exams)
         except TimeLimitError:
             return False
         if outcome.plan.served >= exams:
-            trips = np.flatnonzero(outcome.plan.exams)
-            _offer(record, problem.plan(trips, outcome.plan.exams[trips] / problem.demand[problem.town[trips]]))
+            _offer(record, plan)
         return outcome.bound < exams
 
     if attempt(problem.units, record.budget):

@@ -59,11 +59,15 @@ class Knapsacks:
         problem, sites = self.problem, self._sites
         _stock(problem.first, problem.site, problem.cost, problem.demand, prices, sites, problem.split)
         unserved = np.ones(problem.town_count)
-        profit, rent, mix = _let_units(sites, problem.new_units, self._fewer, self._more, unserved, problem.split)
+        profit, rent, mix = _let_units(
+            sites, problem.new_units, self._fewer, self._more, unserved, problem.split
+        )
         units = problem.kept + (1 - mix) * self._fewer + mix * self._more
         return float(prices.sum()) - profit, rent, unserved, units
 
-    def raise_prices(self, prices: Floats, *, target: float, steps: int, stop: Callable[[float], bool]) -> Relaxation:
+    def raise_prices(
+        self, prices: Floats, *, target: float, steps: int, stop: Callable[[float], bool]
+    ) -> Relaxation:
         """Climb by the volume algorithm (Barahona and Anbil) towards the cost ``target``, until ``stop(bound)``."""
         best, _, direction, average = self._evaluate(prices)
         sizes, pace, failures = step_sizes(self.problem, prices), 0.1, 0
@@ -106,12 +110,20 @@ class Knapsacks:
         to_open = np.maximum.reduceat(net, starts[:-1]) - np.maximum.reduceat(
             np.where(is_open, net, -np.inf), starts[:-1]
         )
-        return Relaxation(bound, prices, self.problem.kept + self._fewer, average, to_open, np.zeros(len(to_open)))
+        return Relaxation(
+            bound, prices, self.problem.kept + self._fewer, average, to_open, np.zeros(len(to_open))
+        )
 
 
 @compiled
 def _stock(
-    first: Integers, site: Integers, cost: Floats, demand: Integers, prices: Floats, sites: _Sites, split: bool
+    first: Integers,
+    site: Integers,
+    cost: Floats,
+    demand: Integers,
+    prices: Floats,
+    sites: _Sites,
+    split: bool,
 ) -> None:
     """List each site's profitable towns, and give every option its fractional profit."""
     for index in range(len(sites.end)):
@@ -172,7 +184,9 @@ def _let_units(
 
 
 @helper
-def _clear_market(sites: _Sites, new_units: int, fewer: Integers, more: Integers, choice: Integers) -> tuple[float, float, float]:
+def _clear_market(
+    sites: _Sites, new_units: int, fewer: Integers, more: Integers, choice: Integers
+) -> tuple[float, float, float]:
     """Find the rent at which the sites' choice passes from too many units to few enough."""
     many, high = _ask(sites, 0.0, more)
     few, low = _ask(sites, high + 1.0, fewer)

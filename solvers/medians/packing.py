@@ -49,7 +49,9 @@ class Packing:
             problem = shortlist(problem, max(_MOST_TRIPS // problem.town_count, 20), record.plan)[0]
         self._problem, self._capacity, self._record = problem, capacity, record
         self._random = np.random.default_rng([record.budget.seed, stream])
-        self._annealer = Annealer(_in_pieces(problem, capacity) if problem.split else problem, capacity, self._random)
+        self._annealer = Annealer(
+            _in_pieces(problem, capacity) if problem.split else problem, capacity, self._random
+        )
         self._windows = Windows(problem, self._random)
         self._rounds = 0
         self._units, self._floor = problem.kept, 1.0
@@ -75,7 +77,9 @@ class Packing:
     def improve(self) -> None:
         """Do one round: windows suit split towns and large areas, annealing the rest."""
         problem, plan = self._problem, self._record.plan
-        odds = 0.97 if problem.split else 0.9 if problem.town_count > 300 else 0.2 * (problem.town_count > 100)
+        odds = (
+            0.97 if problem.split else 0.9 if problem.town_count > 300 else 0.2 * (problem.town_count > 100)
+        )
         if plan is None or self._random.random() >= odds or np.any(problem.trips_of(plan) < 0):
             self.anneal()
         else:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Indexes = NDArray[np.int32]
+AnyIndexes = Indexes | Integers
 Flags = NDArray[np.bool_]
 
 
@@ -51,6 +52,11 @@ class Problem:
     def only(self, trips: Flags | Integers) -> Problem:
         """Return the problem with just these trips."""
         return replace(self, town=self.town[trips], site=self.site[trips], cost=self.cost[trips])
+
+    def of_towns(self, towns: Flags) -> Problem:
+        """Return the problem of serving just these towns, numbered anew."""
+        part, number = self.only(towns[self.town]), (np.cumsum(towns) - 1).astype(np.int32)
+        return replace(part, town=number[part.town], demand=self.demand[towns])
 
     @property
     def town_count(self) -> int:
@@ -118,7 +124,9 @@ class Problem:
         return self.plan(trips) if len(trips) == self.town_count else None
 
 
-def find_pairs(town: Indexes, site: Indexes, wanted_town: Indexes, wanted_site: Indexes) -> Integers:
+def find_pairs(
+    town: AnyIndexes, site: AnyIndexes, wanted_town: AnyIndexes, wanted_site: AnyIndexes
+) -> Integers:
     """Return where each wanted (town, site) stands among the given ones, or -1."""
     keys = np.append(town.astype(np.int64) << 32 | site, np.iinfo(np.int64).max)
     wanted = wanted_town.astype(np.int64) << 32 | wanted_site

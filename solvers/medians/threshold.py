@@ -53,7 +53,9 @@ def lower_level(levels: Floats, attempt: Attempt, record: Record[Plan]) -> None:
         pass
 
 
-def least_radius(problem: Problem, length: Floats, budget: Budget, report: Reporter | None = None) -> Record[Plan]:
+def least_radius(
+    problem: Problem, length: Floats, budget: Budget, report: Reporter | None = None
+) -> Record[Plan]:
     """Return the plan whose longest trip is the shortest found. ``length`` is that of each trip."""
     record: Record[Plan] = Record(budget, whole=False, report=report)
 

@@ -90,7 +90,9 @@ class _Search:
         """Raise the Lagrangian bound, and descend from the sites that it opens on the way."""
         prices, best = opening_prices(self.problem), None
         for pace in _PACES:
-            best = raise_prices(self.problem, prices, target=self.target, cutoff=self.cutoff, pace=pace, steps=120)
+            best = raise_prices(
+                self.problem, prices, target=self.target, cutoff=self.cutoff, pace=pace, steps=120
+            )
             prices = best.prices
             self.prove(best.bound)
             if self.record.over():
@@ -138,7 +140,9 @@ class _Tree:
                 return
             if self._core is not None and self._waiting:
                 bound, _, opened, closed, prices = heapq.heappop(self._waiting)
-                node = replace(self._core.only(~closed[self._core.site]), kept=np.maximum(problem.kept, opened))
+                node = replace(
+                    self._core.only(~closed[self._core.site]), kept=np.maximum(problem.kept, opened)
+                )
                 self._explore(node, bound, prices)
             search.prove(self._waiting[0][0] if self._waiting else math.inf)
 

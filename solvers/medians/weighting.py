@@ -75,7 +75,7 @@ class Weighting:
         return is_open
 
     def anneal(self, stop: Callable[[], bool]) -> Iterator[Flags]:
-        """Walk for one round, or until ``stop()``, and yield the best sites of each stretch."""
+        """Walk for one round, or until ``stop()``, and yield the round's best sites as they improve."""
         if self._everyone:
             yield self._walk(_STEPS, 1.0, 1.0, np.inf)
             return
@@ -88,10 +88,18 @@ class Weighting:
         rise = self._random.choice([0.0, 0.3, 1.0, 1.0, 2.0]) * 0.005 * min(1.0, 50 / max(len(missed), 1))
         hottest = self._scale * self._random.uniform(0.4, 1.0 if rise else 2.0)
         self._stretches = min(1.3 * self._stretches, 100 + len(self._opened))
+        best = None
         for cooled in np.geomspace(1.0, 0.1, int(self._stretches)):
             if stop():
                 return
-            yield self._walk(_STEPS, rise, 0.9, hottest * cooled)
+            found = self._walk(_STEPS, rise, 0.9, hottest * cooled)
+            if best is not None:
+                grafted = self._cover.grafted(*sorted((best, found), key=self._cover.missed))
+                if np.array_equal(grafted, best):
+                    continue
+                found = grafted
+            best = found
+            yield best
 
     def _walk(self, steps: int, rise: float, fading: float, temperature: float) -> Flags:
         towns, sites = len(self._weight), len(self._cover.kept)
@@ -108,7 +116,16 @@ class Weighting:
 
 
 @compiled
-def _walk(lists: _Lists, state: _State, steps: int, rise: float, fading: float, temperature: float, best: Integers, seed: int) -> None:
+def _walk(
+    lists: _Lists,
+    state: _State,
+    steps: int,
+    rise: float,
+    fading: float,
+    temperature: float,
+    best: Integers,
+    seed: int,
+) -> None:
     np.random.seed(seed)
     relief, least = np.zeros(len(state.score)), np.inf
     for step in range(steps + 1):
@@ -167,7 +184,11 @@ def _best_swap(lists: _Lists, state: _State, town: int, step: int, relief: Float
     rest = 1 + int(2 * np.random.random())
     for index in range(lists.town_first[town], lists.town_first[town + 1]):
         site = np.int64(lists.sites[index])
-        if state.changed[site] >= step - rest or state.is_open[site] or (odds < 1 and np.random.random() > odds):
+        if (
+            state.changed[site] >= step - rest
+            or state.is_open[site]
+            or (odds < 1 and np.random.random() > odds)
+        ):
             continue
         for member in range(lists.site_first[site], lists.site_first[site + 1]):
             other = lists.towns[member]
@@ -175,7 +196,10 @@ def _best_swap(lists: _Lists, state: _State, town: int, step: int, relief: Float
                 relief[state.owner[other]] += state.urgency[other]
         for position in range(len(state.opened)):
             old = state.opened[position]
-            gain, age = state.score[site] - state.score[old] + relief[old], state.changed[site] + state.changed[old]
+            gain, age = (
+                state.score[site] - state.score[old] + relief[old],
+                state.changed[site] + state.changed[old],
+            )
             relief[old] = 0.0
             if gain >= best and state.changed[old] < step - rest and (gain > best or age < oldest):
                 best, coming, slot, oldest = gain, site, position, age

@@ -76,7 +76,9 @@ class Windows:
             sites[around[: enough + 1]] = True
             met = np.bincount(plan.town, sites[plan.site], problem.town_count) > 0
             onward = np.flatnonzero(met[problem.town] & ~sites[problem.site])
-            onward = problem.site[onward[np.argsort(onward - problem.first[problem.town[onward]], kind="stable")]]
+            onward = problem.site[
+                onward[np.argsort(onward - problem.first[problem.town[onward]], kind="stable")]
+            ]
             around = onward[np.sort(np.unique(onward, return_index=True)[1])]
         closed = plan.units == 0
         met = np.bincount(plan.town, sites[plan.site], problem.town_count) > 0

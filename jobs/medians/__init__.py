@@ -1,0 +1,1 @@
+"""What the jobs of medians, centres and the fewest units share."""
