@@ -13,6 +13,7 @@ import pyogrio
 
 from ..interface.text import tr
 from .files import draft_of, put_in_place, replacing, write_failure
+from .positions import SEAT_FIELDS
 
 _LOCK_WAIT_SECONDS = 3
 # A spreadsheet would run such a cell. Signed numbers are harmless.
@@ -91,7 +92,9 @@ def _without_geometry(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.copy(deep=False)
     table = pd.DataFrame(frame.drop(columns=geometry_name))
     located = {"latitude", "longitude"} & {str(column).lower() for column in table.columns}
-    if not located and frame.crs and not frame.geom_type.str.contains("Line", na=False).any():
+    if not located and set(SEAT_FIELDS) <= set(table.columns):
+        table["longitude"], table["latitude"] = (table[field] for field in SEAT_FIELDS)
+    elif not located and frame.crs and not frame.geom_type.str.contains("Line", na=False).any():
         points = frame.geometry.representative_point().to_crs(4326)
         table["latitude"], table["longitude"] = points.y.round(7), points.x.round(7)
     return table

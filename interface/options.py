@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, Union
 
 from .errors import InputError
@@ -85,6 +85,14 @@ class Options:
         names = [name for base in cls.__bases__ for name in getattr(base, "declared", ())]
         names += [name for name, value in vars(cls).items() if isinstance(value, Option)]
         cls.declared = {name: getattr(cls, name) for name in names}
+
+    @classmethod
+    def keep_in_view(cls, *names: str) -> None:
+        """Make these the everyday options, in this order, for a job that inherits too many."""
+        others = {
+            name: replace(one, advanced=True) for name, one in cls.declared.items() if name not in names
+        }
+        cls.declared = {**{name: replace(cls.declared[name], advanced=False) for name in names}, **others}
 
     def __init__(self, **values: Any) -> None:
         unknown = sorted(values.keys() - self.declared.keys())

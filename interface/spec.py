@@ -34,6 +34,8 @@ class Output:
     style: str | None = None
     # An extra is skipped in QGIS unless asked for, and does not stand in the way of a .csv output.
     extra: bool = False
+    # The flag without which this layer is not made. Asking for the layer by name turns it on.
+    switch: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Figure:
     is_text: bool = False
 
 
+# Recorded in each summary table. Raise it, with a migration, when older results would be misread.
+RESULT_FORMAT = 1
 SUMMARY = Output("summary", later("Summary"), "none", ("name", "value"), extra=True)
 SECONDS = Figure("seconds", later("Seconds"))
 

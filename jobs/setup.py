@@ -8,7 +8,6 @@ import sys
 
 from .. import geodata, solvers
 from ..interface.catalogue import all_specs
-from ..interface.errors import AlcanceError
 from ..interface.progress import Progress
 from ..interface.specs.setup import SPEC, SetupOptions
 from ..interface.text import tr
@@ -19,19 +18,13 @@ from .core.result import Result
 @job(SPEC, SetupOptions)
 def setup(options: SetupOptions, progress: Progress) -> Result:
     progress.log(tr("Checking the packages."))
-    try:
-        for spec in all_specs():
-            importlib.import_module(f".{spec.name}", __package__)
-        found = (
-            module
-            for root in (solvers, geodata)
-            for module in pkgutil.walk_packages(root.__path__, f"{root.__name__}.")
-        )
-        modules = [importlib.import_module(module.name) for module in found]
-    except ImportError as error:
-        raise AlcanceError(
-            tr("{python} lacks a package that Alcance needs ({cause}).", python=sys.executable, cause=error)
-        ) from error
+    for spec in all_specs():
+        importlib.import_module(f".{spec.name}", __package__)
+    modules = [
+        importlib.import_module(module.name)
+        for root in (solvers, geodata)
+        for module in pkgutil.walk_packages(root.__path__, f"{root.__name__}.")
+    ]
     progress.log(tr("Compiling the solvers. The first time takes a minute or two."))
     warm_ups = list(dict.fromkeys(module.warm_up for module in modules if hasattr(module, "warm_up")))
     for done, warm_up in enumerate(warm_ups):

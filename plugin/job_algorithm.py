@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputString,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFileDestination,
     QgsProcessingUtils,
 )
@@ -50,6 +51,9 @@ class JobAlgorithm(SpecAlgorithm):
             self.addParameter(whole)
         for output in spec.all_outputs:
             self.addParameter(sink_parameter(spec, output))
+            if output.switch:
+                switch = self.parameterDefinition(output.switch.upper())
+                switch.setFlags(switch.flags() | QgsProcessingParameterDefinition.Flag.FlagHidden)
         self.addOutput(QgsProcessingOutputString(SUMMARY_JSON, tr("Summary as JSON")))
 
     def processAlgorithm(
@@ -98,7 +102,7 @@ class _AlgorithmRun:
         return {
             **{self._spec.figure_name(figure): summary.get(figure.name) for figure in self._spec.all_figures},
             **{name: str(path) for name, path in self._files.items()},
-            **self._deliver(geopackage),
+            **self._deliver(geopackage, str(summary.get("shown_plan", ""))),
             SUMMARY_JSON: json.dumps(summary, ensure_ascii=False),
         }
 
@@ -110,7 +114,7 @@ class _AlgorithmRun:
         return {"OUTPUT": str(self._job.partial_file)}
 
     def _option_flags(self, scratch: Path) -> list[str]:
-        flags = []
+        flags = [flag_of(sink.output.switch) for sink in self._sinks if sink.output.switch]
         for name, declared in self._spec.options.declared.items():
             definition = self._algorithm.parameterDefinition(name.upper())
             if isinstance(declared.kind, kinds.Source):
@@ -174,7 +178,7 @@ class _AlgorithmRun:
                         )
                     )
 
-    def _deliver(self, geopackage: Path) -> dict[str, str]:
+    def _deliver(self, geopackage: Path, shown_plan: str) -> dict[str, str]:
         kept = geopackage == self._files.get("OUTPUT")
         if kept:
             for output in self._spec.outputs:
@@ -188,7 +192,7 @@ class _AlgorithmRun:
                 continue
             results[sink.definition.name()] = address
             if sink.project is not None:
-                load_on_completion(address, sink, group_name, self._context)
+                load_on_completion(address, sink, self._context, group=group_name, shown_plan=shown_plan)
         return results
 
     def _fill(self, sink: Sink, geopackage: Path, *, kept: bool) -> str | None:

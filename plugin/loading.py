@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import (
+    Qgis,
     QgsLayerTree,
-    QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -15,31 +15,32 @@ from qgis.core import (
 )
 
 from ..interface.spec import Output
+from .comparing import holds_several_plans, insert_by_height, split_by_plan
 from .sinks import Sink, open_layer
 from .styles import apply_style, height_of
 
-_HEIGHT = "alcance/height"
+_QGIS_ARRANGES_LAYERS = Qgis.QGIS_VERSION_INT >= 33200
 # QGIS owns a post-processor but not its Python half, which would otherwise be collected before use.
 _waiting: list[_Presenter] = []
 
 
-def load_on_completion(address: str, sink: Sink, group_name: str, context: QgsProcessingContext) -> None:
+def load_on_completion(
+    address: str, sink: Sink, context: QgsProcessingContext, *, group: str, shown_plan: str
+) -> None:
     """Ask Processing to add a result to the project once the algorithm, or its model, has ended."""
     details = QgsProcessingContext.LayerDetails(sink.name, sink.project, sink.definition.name())
     details.forceName = True
-    group: str | None = group_name
-    if hasattr(details, "layerSortKey"):  # QGIS 3.32 and later arrange the layers themselves.
+    if _QGIS_ARRANGES_LAYERS:
         details.groupName, details.layerSortKey = group, height_of(sink.output)
-        group = None
     context.addLayerToLoadOnCompletion(address, details)
-    _waiting.append(_Presenter(sink.output, group))
+    _waiting.append(_Presenter(sink.output, group, shown_plan))
     context.layerToLoadOnCompletionDetails(address).setPostProcessor(_waiting[-1])
 
 
 def store_style(geopackage: Path, table: str, output: Output) -> bool:
     """Save a layer's style inside its GeoPackage, so that it opens styled. Return whether it is there."""
     layer = open_layer(geopackage, table)
-    if layer is not None and apply_style(layer, output.style):
+    if layer is not None and not holds_several_plans(layer, output) and apply_style(layer, output.style):
         _save_default_style(layer)
     return layer is not None
 
@@ -56,28 +57,30 @@ def _save_default_style(layer: QgsVectorLayer) -> None:
 
 
 class _Presenter(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, output: Output, group: str | None) -> None:
+    def __init__(self, output: Output, group: str, shown_plan: str) -> None:
         super().__init__()
         self._output = output
         self._group = group
+        self._shown_plan = shown_plan
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        if isinstance(layer, QgsVectorLayer):
-            apply_style(layer, self._output.style)
-            layer.triggerRepaint()
-        if self._group is not None and context.project() is not None:
-            _move_into_group(context.project().layerTreeRoot(), layer, self._group, height_of(self._output))
+        project = context.project()
+        if not isinstance(layer, QgsVectorLayer) or project is None:
+            return
+        if holds_several_plans(layer, self._output):
+            split_by_plan(project, layer, self._output, self._group, self._shown_plan)
+        apply_style(layer, self._output.style)
+        layer.triggerRepaint()
+        if not _QGIS_ARRANGES_LAYERS:
+            _move_into_group(project.layerTreeRoot(), layer, self._group, height_of(self._output))
         if self in _waiting:
             _waiting.remove(self)
 
 
 def _move_into_group(root: QgsLayerTree, layer: QgsMapLayer, name: str, height: int) -> None:
     node = root.findLayer(layer.id())
-    if node is None:
-        return
-    group: QgsLayerTreeGroup = root.findGroup(name) or root.insertGroup(0, name)
-    above = sum(int(other.customProperty(_HEIGHT, 0)) > height for other in group.children())
-    group.insertLayer(above, layer).setCustomProperty(_HEIGHT, height)
-    node.parent().removeChildNode(node)
+    if node is not None:
+        insert_by_height(root.findGroup(name) or root.insertGroup(0, name), layer, height)
+        node.parent().removeChildNode(node)

@@ -57,7 +57,9 @@ def parameter_for(name: str, declared: Option) -> QgsProcessingParameterDefiniti
         parameter = _plain_value(key, label, declared)
     parameter.setHelp(_help(declared, kind))
     if declared.advanced:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        # Optional too, so that a model saved before the option existed stays valid.
+        flags = QgsProcessingParameterDefinition.Flag
+        parameter.setFlags(parameter.flags() | flags.FlagAdvanced | flags.FlagOptional)
     return parameter
 
 

@@ -21,6 +21,14 @@ def plugin_icon() -> QIcon:
 class AlcanceProvider(QgsProcessingProvider):
     """Offers the ``Algorithm`` of each module in ``processing_algorithms``."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        # Imported here, where a failure is reported; inside a call from QGIS it would abort qgis_process.
+        self._algorithms = [
+            importlib.import_module(f"{processing_algorithms.__name__}.{module.name}").Algorithm
+            for module in pkgutil.iter_modules(processing_algorithms.__path__)
+        ]
+
     def id(self) -> str:
         return "alcance"
 
@@ -45,6 +53,5 @@ class AlcanceProvider(QgsProcessingProvider):
         settings.unregister()
 
     def loadAlgorithms(self) -> None:
-        for module in pkgutil.iter_modules(processing_algorithms.__path__):
-            algorithm = importlib.import_module(f"{processing_algorithms.__name__}.{module.name}").Algorithm
+        for algorithm in self._algorithms:
             self.addAlgorithm(algorithm())

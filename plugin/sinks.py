@@ -156,8 +156,9 @@ class Sink:
         """Write any format that QGIS knows into a folder beside ``path``, and move it once it is whole."""
         if not QgsVectorFileWriter.driverForExtension(path.suffix):
             raise QgsProcessingException(tr("QGIS cannot write {path}: use .gpkg.", path=path))
+        # QGIS would write no .shp at all, and a .dbf with its field names cut short.
         if path.suffix.lower() == ".shp" and not layer.isSpatial():
-            path = path.with_suffix(".dbf")
+            path = path.with_suffix(".csv")
             feedback.pushWarning(tr("A table has no shapes, so it is saved as {path}.", path=path))
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

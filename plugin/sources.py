@@ -31,7 +31,20 @@ from .copying import copy_features
 from .values import is_missing
 
 # Formats that the child reads as QGIS does, or better. A shapefile may owe its encoding to the project.
-_READ_DIRECTLY = (".gpkg", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".osm", ".pbf", ".fgb", ".geojson")
+_READ_DIRECTLY = (
+    ".gpkg",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".dbf",
+    ".osm",
+    ".pbf",
+    ".fgb",
+    ".geojson",
+)
 
 
 def plain_file(value: Any) -> str | None:

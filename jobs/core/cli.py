@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import queue
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ...geodata.files import remove_drafts
+from ...interface.about import version
 from ...interface.errors import AlcanceError, InputError
 from ...interface.options import Options
 from ...interface.progress import Progress
@@ -28,6 +30,9 @@ CANCELLED = 130
 
 def main() -> NoReturn:
     """Run the job that the arguments name, and exit: 0 done, 2 bad input, 3 no feasible plan, 1 otherwise."""
+    # Both shorten the imports, which are most of a small job.
+    gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         arguments = vars(build_parser().parse_args())
     except InputError as error:
@@ -37,6 +42,11 @@ def main() -> NoReturn:
     console = Console(spec, as_json=arguments["json"], as_events=arguments["events"])
     targets = [Target(Path(file).expanduser()) for file in arguments.get("layer_files") or ()]
     targets += [Target.for_layer(text) for text in arguments.get("single_layers") or ()]
+    for output in spec.outputs:
+        # --layers has no other use than the job's optional layers.
+        named = (target.layer == output.name or spec.layers_option == "layers" for target in targets)
+        if output.switch and any(named):
+            arguments[output.switch] = True
     run = _Run(spec, {name: arguments[name] for name in spec.options.declared}, targets, console)
     exit_code = run.wait(cancel_when_input_closes=arguments["events"])
     remove_drafts()
@@ -95,6 +105,15 @@ class _Run:
         except AlcanceError as error:
             self._console.show("error", str(error))
             return error.exit_code
+        except ImportError as error:
+            message = tr(
+                '{python} lacks a package that Alcance needs ({cause}): run "Set up Alcance" in QGIS, '
+                "or install Alcance with pip.",
+                python=sys.executable,
+                cause=error,
+            )
+            self._console.show("error", message)
+            return 1
         except MemoryError:
             self._console.show(
                 "error", tr("The computer ran out of memory: use a smaller region or a cutoff.")
@@ -110,6 +129,7 @@ class _Run:
 
     def _run_job(self, options: Options) -> None:
         check_targets(self._targets, self._spec, options)
+        self._console.show("log", f"alcance {self._spec.name} {version()}")
         module = importlib.import_module(f"..{self._spec.name}", __package__)
         result = getattr(module, self._spec.name).run(options, Progress(self._listen))
         if self._cancelled:

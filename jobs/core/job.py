@@ -54,6 +54,7 @@ class Job(Generic[Keywords, JobOptions]):
             progress.listener(kind, complete(content) if isinstance(content, Result) else content)
 
         check_destinations(options)
+        progress.advance(0.0)
         result = complete(self._work(options, replace(progress, listener=listen)))
         progress.advance(1.0)
         return result

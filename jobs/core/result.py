@@ -14,14 +14,12 @@ from ...interface.about import version
 from ...interface.errors import InputError
 from ...interface.kinds import Destination, Several
 from ...interface.options import Options
-from ...interface.spec import SUMMARY, JobSpec
+from ...interface.spec import RESULT_FORMAT, SUMMARY, JobSpec
 from ...interface.text import tr
 from .targets import Target, check_targets
 
 if TYPE_CHECKING:
     import pandas as pd
-
-RESULT_FORMAT = 1
 
 
 @dataclass(frozen=True)

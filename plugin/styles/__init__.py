@@ -13,14 +13,19 @@ STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     # From the bottom of the map to its top.
     "demand": towns.style_demand,
     "coverage": towns.style_coverage,
+    "unreachable": towns.style_unreachable,
+    "river": roads.style_river,
     "roads": roads.style_roads,
     "paths": roads.style_paths,
     "allocation": fixed.style_allocation,
     "routes": mobile.style_routes,
+    "moves": fixed.style_moves,
+    "hospitals": fixed.style_hospitals,
     "snaps": roads.style_snaps,
     "stops": mobile.style_stops,
     "sites": fixed.style_sites,
     "changes": fixed.style_changes,
+    "purchases": fixed.style_purchases,
 }
 
 

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProperty, QgsSingleSymbolRenderer, QgsSymbolLayer, QgsVectorLayer
+from qgis.core import (
+    QgsMarkerLineSymbolLayer,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
 
 from ...interface import palette
 from ...interface.text import tr
@@ -61,3 +67,23 @@ def style_changes(layer: QgsVectorLayer) -> None:
         (tr("Units removed"), '"removed" > 0', marker(palette.VERMILION, 3.4, "diamond")),
     ]
     set_rules(layer, rules, marker(palette.GREY, 1.6))
+
+
+def style_moves(layer: QgsVectorLayer) -> None:
+    """Draw an arrow from where a unit stands to where it goes."""
+    arrow = line(palette.VERMILION, 0.45)
+    head = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
+    head.setSubSymbol(marker(palette.VERMILION, 3.4, "filled_arrowhead", outline=palette.VERMILION))
+    arrow.appendSymbolLayer(head)
+    layer.setRenderer(QgsSingleSymbolRenderer(arrow))
+
+
+def style_purchases(layer: QgsVectorLayer) -> None:
+    """Number the new units in their order of purchase."""
+    layer.setRenderer(QgsSingleSymbolRenderer(marker(palette.GREEN, 3.4, "triangle")))
+    set_labels(layer, "'#' || \"order\"", colour=palette.GREEN, priority=10)
+
+
+def style_hospitals(layer: QgsVectorLayer) -> None:
+    """Mark hospitals with a cross."""
+    layer.setRenderer(QgsSingleSymbolRenderer(marker(palette.VERMILION, 3.2, "cross_fill")))

@@ -5,12 +5,26 @@ from __future__ import annotations
 from qgis.core import QgsSingleSymbolRenderer, QgsVectorLayer
 
 from ...interface import palette
-from .symbols import line, marker
+from ...interface.text import tr
+from ...interface.travel import SNAP_REASONS
+from .symbols import equals, has_field, line, marker, set_rules
 
 
 def style_roads(layer: QgsVectorLayer) -> None:
-    """Draw roads."""
-    layer.setRenderer(QgsSingleSymbolRenderer(line(palette.GREY, 0.25)))
+    """Draw roads, and mark those that are cut off from the main network."""
+    if not has_field(layer, "connected"):
+        layer.setRenderer(QgsSingleSymbolRenderer(line(palette.GREY, 0.25)))
+        return
+    rules = [
+        (tr("Main network"), '"connected"', line(palette.GREY, 0.25)),
+        (tr("Disconnected"), 'NOT "connected"', line(palette.VERMILION, 0.6)),
+    ]
+    set_rules(layer, rules, line(palette.INK, 0.25))
+
+
+def style_river(layer: QgsVectorLayer) -> None:
+    """Draw a river."""
+    layer.setRenderer(QgsSingleSymbolRenderer(line(palette.SKY, 1.0)))
 
 
 def style_paths(layer: QgsVectorLayer) -> None:
@@ -19,5 +33,9 @@ def style_paths(layer: QgsVectorLayer) -> None:
 
 
 def style_snaps(layer: QgsVectorLayer) -> None:
-    """Draw points."""
-    layer.setRenderer(QgsSingleSymbolRenderer(marker(palette.BLUE, 2)))
+    """Make the points that met the network badly stand out."""
+    rules = [(tr("Near a road"), "coalesce(\"reason\", '') = ''", marker(palette.BLUE, 2))]
+    for position, (reason, label) in enumerate(SNAP_REASONS.items()):
+        colour = (palette.ORANGE, palette.VERMILION, palette.INK)[min(position, 2)]
+        rules.append((tr(label), equals("reason", reason), marker(colour, 3.4, "diamond")))
+    set_rules(layer, rules, marker(palette.GREY, 2))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsSingleSymbolRenderer, QgsVectorLayer
 
 from ...interface import palette
 from ...interface.mobile import MOBILE_REASONS
@@ -68,6 +68,11 @@ def _by_reason(
         why = tr(explanations.get(reason, reason))
         symbol = town_symbol(layer, shades[position % len(shades)])
         yield f"{label}: {why[:1].lower()}{why[1:]}", f"{condition} AND {equals(field, reason)}", symbol
+
+
+def style_unreachable(layer: QgsVectorLayer) -> None:
+    """Mark the towns that no fixed unit can reach."""
+    layer.setRenderer(QgsSingleSymbolRenderer(town_symbol(layer, palette.UNSERVED[0])))
 
 
 def style_demand(layer: QgsVectorLayer) -> None:

@@ -17,7 +17,7 @@ def three_towns():
 
 
 def towns_seen(towns, **parameters):
-    matrix = run_algorithm("straightmatrix", TOWNS=towns, OUTPUT_MATRIX=TEMPORARY, **parameters)["OUTPUT_MATRIX"]
+    matrix = run_algorithm("straightmatrix", TOWNS=towns, MATRIX=TEMPORARY, **parameters)["MATRIX"]
     return sorted({town for pair in rows_of(matrix, "origin", "destination") for town in pair})
 
 
@@ -77,7 +77,7 @@ def test_a_projected_layer_gives_the_same_distances():
         [
             km
             for (km,) in rows_of(
-                run_algorithm("straightmatrix", TOWNS=layer, OUTPUT_MATRIX=TEMPORARY)["OUTPUT_MATRIX"], "km"
+                run_algorithm("straightmatrix", TOWNS=layer, MATRIX=TEMPORARY)["MATRIX"], "km"
             )
         ]
         for layer in (towns, projected)
@@ -109,4 +109,4 @@ def test_an_error_names_the_layer_and_the_dialogs_own_label():
 def test_an_empty_selection_is_an_error():
     nothing = QgsProcessingFeatureSourceDefinition(three_towns().id(), True)
     with pytest.raises(QgsProcessingException, match="My towns"):
-        run_algorithm("straightmatrix", Dialog(), TOWNS=nothing, OUTPUT_MATRIX=TEMPORARY)
+        run_algorithm("straightmatrix", Dialog(), TOWNS=nothing, MATRIX=TEMPORARY)

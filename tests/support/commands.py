@@ -1,9 +1,12 @@
 """Runs the product and the independent checker as a user would."""
 
+import csv
 import json
 import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -55,3 +58,11 @@ def check_plan(real_data, kind, plan, **options):
     """Return the totals that the checker beside the real data recomputes; fail on a broken rule."""
     checker = real_data.parent / "tools" / "check_plan.py"
     return run([sys.executable, checker, kind, plan, *flags(**options)]).summary
+
+
+def write_remainder(plan, path):
+    """Write a plan's towns with what its fixed units leave as their demand, for checking its routes."""
+    with closing(sqlite3.connect(plan)) as database, path.open("w", newline="") as file:
+        rows = database.execute("SELECT code, unserved, CAST(infrastructure AS INTEGER) FROM towns")
+        csv.writer(file).writerows([("code", "demand", "infrastructure"), *rows])
+    return path

@@ -90,3 +90,14 @@ def rows_of(layer, *fields):
     layer = QgsVectorLayer(layer) if isinstance(layer, str) else layer
     assert layer.isValid()
     return sorted(tuple(feature[field] for field in fields) for feature in layer.getFeatures())
+
+
+def line_of_towns(folder):
+    """Return towns a, b, c at 50 km steps and d far beyond, as a projected layer, and their matrix file."""
+    km = {"a": 0, "b": 50, "c": 100, "d": 250}
+    demand = {"a": 100, "b": 300, "c": 200, "d": 50}
+    rows = [(f"POINT({400_000 + 1000 * km[town]} 7800000)", town, demand[town]) for town in km]
+    matrix = folder / "matrix.csv"
+    pairs = (f"{one},{other},{abs(km[one] - km[other])}\n" for one in km for other in km)
+    matrix.write_text("origin,destination,km\n" + "".join(pairs))
+    return memory_layer("Point", ["code:string", "demand:integer"], rows, "EPSG:31983"), str(matrix)

@@ -1,0 +1,57 @@
+# QGIS's bindings belong to the system's Python, which need not be the first on PATH.
+QGIS_PYTHON ?= /usr/bin/python3
+PYTHON ?= $(QGIS_PYTHON)
+PROVISION ?= sh tools/provision.sh
+# Debian 12 has QGIS 3.22, 13 has 3.40, and testing 3.44.
+SUITES ?= bookworm trixie testing
+
+BIN := .venv/bin
+READY := .venv/ready
+SHIPPED := __init__.py __main__.py api.py compiled.py interface plugin processing_algorithms jobs geodata solvers
+
+.PHONY: demo test test-core test-qgis test-versions lint package generated system compiled
+
+demo: system package
+	$(QGIS_PYTHON) -m tools.demo
+
+test: compiled
+	$(MAKE) --no-print-directory --keep-going -j2 --output-sync=target test-core test-qgis
+
+test-core: $(READY)
+	$(BIN)/pytest -q tests
+
+test-qgis: $(READY)
+	ALCANCE_PYTHON="$(CURDIR)/$(BIN)/python" $(QGIS_PYTHON) -m pytest -q tests/qgis
+
+test-versions:
+	for suite in $(SUITES); do sh tools/in_debian.sh $$suite compiled test-qgis || exit; done
+
+# mypy names a package after its folder, so it looks at this one through a link.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/alcance" && cd "$$link" && \
+		alcance/$(BIN)/mypy --config-file alcance/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" \
+		$(addprefix alcance/,$(SHIPPED))
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/bandit -q -r $(SHIPPED)
+
+package:
+	$(PYTHON) -m tools.package
+
+# The files that are made from the specs. Tests fail when they are out of date.
+generated: $(READY)
+	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.pin
+	QT_QPA_PLATFORM=offscreen $(QGIS_PYTHON) -m tools.models
+
+system:
+	@$(PROVISION)
+
+compiled: $(READY)
+	$(BIN)/alcance setup
+
+$(READY): requirements.txt pyproject.toml | system
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --only-binary=:all: --editable '.[dev]'
+	touch $@

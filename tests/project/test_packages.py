@@ -1,0 +1,120 @@
+import ast
+import configparser
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from importlib.metadata import packages_distributions
+from pathlib import Path
+
+import pytest
+from support.commands import REPOSITORY, run
+
+from alcance.interface.about import version
+from tools.package import build_zip
+from tools.translations import source_files
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    with zipfile.ZipFile(build_zip(tmp_path_factory.mktemp("dist"))) as opened:
+        yield opened
+
+
+def imports_of(file):
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (name.name.split(".")[0] for name in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.split(".")[0]
+
+
+def test_the_zip_meets_the_rules_of_the_plugin_repository(archive):
+    names = archive.namelist()
+    assert Path(archive.filename).name == f"alcance-{version()}.zip"
+    assert Path(archive.filename).stat().st_size < 25_000_000
+    assert all(name.startswith("alcance/") for name in names)
+    assert not [
+        name
+        for name in names
+        if re.search(r"/(tests|tools|benchmarks|\.[^/]*)/|\.(sh|bat|exe|so|pyc|nb.)$", name)
+    ]
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read_string(archive.read("alcance/metadata.txt").decode())
+    general = metadata["general"]
+    assert all(
+        general[key] for key in ("name", "qgisMinimumVersion", "description", "about", "version", "author")
+    )
+    assert (general["qgisMaximumVersion"], general["hasProcessingProvider"]) == ("4.99", "yes")
+    assert {"alcance/LICENSE", "alcance/__init__.py", f"alcance/{general['icon']}"} <= set(names)
+
+
+def test_the_version_is_the_same_everywhere():
+    assert tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["version"] == version()
+
+
+def test_the_requirements_are_what_the_code_imports_each_with_a_range_and_a_reason():
+    lines = [line for line in (REPOSITORY / "requirements.txt").read_text().splitlines() if line[0] != "#"]
+    assert [line for line in lines if not re.fullmatch(r"[\w-]+>=[\d.]+,<[\d.]+ +# .+", line)] == []
+    imported = {name for file in source_files() for name in imports_of(file)}
+    third_party = imported - sys.stdlib_module_names - {"qgis", "processing"}
+    provided_by = packages_distributions()
+    assert {provided_by[name][0].lower().replace("_", "-") for name in third_party} == {
+        line.split(">=")[0] for line in lines
+    }
+
+
+def test_the_shell_is_python_3_9_and_needs_only_qgis():
+    shell = source_files(REPOSITORY / folder for folder in ("interface", "plugin", "processing_algorithms"))
+    for file in shell:
+        ast.parse(file.read_text(encoding="utf-8"), feature_version=(3, 9))
+    foreign = {name for file in shell for name in imports_of(file)} - sys.stdlib_module_names
+    assert foreign <= {"qgis", "processing", "pandas"}  # pandas is named for type checkers only.
+
+
+def test_the_wheel_runs_from_another_folder(tmp_path):
+    tracked = subprocess.run(
+        ["git", "ls-files", "-co", "--exclude-standard"],
+        cwd=REPOSITORY,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if tracked.returncode:
+        pytest.skip("this copy is not a git checkout")
+    for name in tracked.stdout.splitlines():
+        if (REPOSITORY / name).exists():
+            (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(REPOSITORY / name, tmp_path / "source" / name)
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-compile",
+        "--no-build-isolation",
+    ]
+    installed = run([*pip, "--target", tmp_path / "site", tmp_path / "source"])
+    assert installed.code == 0, installed.stderr
+    package = tmp_path / "site" / "alcance"
+    computing = source_files(REPOSITORY / folder for folder in ("interface", "jobs", "geodata", "solvers"))
+    wanted = {file.relative_to(REPOSITORY) for file in computing}
+    wanted |= {file.relative_to(REPOSITORY) for file in (REPOSITORY / "resources").rglob("*.*")}
+    assert [str(name) for name in wanted if not (package / name).exists()] == []
+    command = [
+        sys.executable,
+        tmp_path / "site" / "bin" / "alcance",
+        "sample",
+        "--output",
+        "sample",
+        "--json",
+    ]
+    done = run(
+        command, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path / "site"), "PYTHONDONTWRITEBYTECODE": ""}
+    )
+    assert done.summary["demand"] > 0
+    assert list(package.rglob("sample.*.pyc")), "another copy of the package ran"
