@@ -22,14 +22,19 @@ class Headline:
     label: str
 
 
-def percent(share: float, decimals: int = 1) -> str:
+def percent(share: float) -> str:
     """Write a share. Rounding never turns nearly all into 100%, nor a little into 0%."""
-    step = 0.1 ** (decimals + 2)
+    step = 0.001
     if 1e-12 < share < step / 2:
-        return "< " + format_number(step, f".{decimals}%")
+        return "< " + format_number(step, ".1%")
     if 1 - step < share < 1 - 1e-12:
         share = 1 - step
-    return format_number(share, ".0%" if math.isclose(share, 1) or not share else f".{decimals}%")
+    return format_number(share, ".0%" if math.isclose(share, 1) or not share else ".1%")
+
+
+def gap_percent(gap: float) -> str:
+    """Write a gap, rounded up: it is a promise of how much better a plan can be at most."""
+    return format_number(math.ceil(gap * 1e4 - 1e-9) / 1e4, ".2%" if gap else ".0%")
 
 
 def whole(number: float) -> str:

@@ -11,13 +11,13 @@ from ..errors import InputError
 from ..text import later, list_some, tr
 from .result import SHAPE, Row, SavedResult, as_text, field_of
 
-# Each way that a town can fare, with its label and its colour. They are the same on every map.
+# Each way that a town can fare. Its colour is the same on every map, and tested for colour-blind readers.
 STANDINGS = {
     "fixed": (later("Fully served by fixed units"), palette.SERVED),
     "mobile": (later("Fully served with mobile units"), palette.SERVED_BY_MOBILE[0]),
-    "partly": (later("Partly served"), palette.UNSERVED[1]),
+    "partly": (later("Partly served"), "#dd9fc6"),
     "unserved": (later("Not served"), palette.UNSERVED[0]),
-    "no_demand": (later("Nothing to serve"), palette.NO_DEMAND),
+    "no_demand": (later("Nothing to serve"), "#dedad0"),
 }
 SHORT = ("partly", "unserved")
 _NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")

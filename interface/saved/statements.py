@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ..studies import WITHIN_REGIONS
 from ..text import language, tr
-from .headlines import percent
+from .headlines import gap_percent
 from .plan import Plan
 from .result import Row
 
@@ -68,7 +68,7 @@ def _fixed_proof(plan: Plan, status: object, gap: float | None) -> str:
         return tr("The placing of fixed units is not proven optimal.")
     return tr(
         "The placing of fixed units is not proven optimal: it is within {gap} of the best possible.",
-        gap=percent(gap, 2),
+        gap=gap_percent(gap),
     )
 
 
@@ -77,7 +77,7 @@ def _mobile_proof(figures: Row, prefix: str) -> str:
         return tr("The routes are proven optimal.")
     least, gap = figures.get(prefix + "vehicles_bound"), figures.get(prefix + "gap")
     if figures.get(prefix + "objective_is") == "served" and gap:
-        return tr("The routes serve within {gap} of the most that the fleet could.", gap=percent(gap, 2))
+        return tr("The routes serve within {gap} of the most that the fleet could.", gap=gap_percent(gap))
     if figures.get(prefix + "objective_is") != "vehicles" or not least:
         return tr("The routes are the best found; shorter ones may exist.")
     if least >= figures.get(prefix + "units", 0):

@@ -15,6 +15,9 @@ from .columns import columns
 # Advanced options whose usual values still decide the answer.
 _ALWAYS_STATED = {
     "host_rule",
+    "max_leg",
+    "hours",
+    "stopovers",
     "radius_unit",
     "exams_per_hour",
     "setup_hours",

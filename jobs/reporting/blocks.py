@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ...interface.saved.headlines import Headline, percent, whole
+from ...interface.saved.headlines import Headline, gap_percent, percent, whole
 from ...interface.saved.result import Row, as_text
 from ...interface.saved.statements import local_date
 from ...interface.text import format_number
@@ -49,7 +49,7 @@ class Column:
         if isinstance(value, datetime.date):
             return local_date(value)
         if self.kind in ("share", "bar", "gap"):
-            return percent(value, 2 if self.kind == "gap" else 1)
+            return gap_percent(value) if self.kind == "gap" else percent(value)
         return (
             whole(value)
             if self.kind == "whole"

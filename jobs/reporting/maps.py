@@ -288,7 +288,11 @@ def _routes(plan: Plan, canvas: Canvas, size: float) -> tuple[list[Mark], list[L
             if len(plan.stops) <= _MOST_NAMED_SITES:
                 labels.append(Label(name, point.x, point.y, side / 2, palette.INK))
             elif stop is stops[-1]:
-                labels.append(Label(f"V{route['route']}", point.x, point.y, side / 2, palette.INK))
+                labels.append(
+                    Label(
+                        tr("Vehicle {route}", route=route["route"]), point.x, point.y, side / 2, palette.INK
+                    )
+                )
     return [*lines, *squares], labels
 
 

@@ -116,7 +116,7 @@ def _equity(plan: Plan) -> Iterator[Block]:
     worst = [f"{row['region']} ({percent(row['coverage'])})" for row in rows[:3] if row["coverage"] < 1]
     if worst and len(rows) > 1:
         yield Paragraph(tr("The worst-served regions are: {regions}.", regions=list_some(worst)))
-    shown = columns(rows, "region towns units demand unserved coverage mean_km")
+    shown = columns(rows, "region towns units demand mobile unserved coverage mean_km")
     yield Table(tr("Regions, the worst served first"), shown, rows, sheet=tr("Regions"))
 
 
@@ -128,6 +128,7 @@ def _region_row(plan: Plan, name: str, towns: Sequence[Town]) -> Row:
         "towns": len(towns),
         "units": sum(site["units"] for site in plan.sites if site["site"] in ids) if in_towns else None,
         "demand": sum(town.demand for town in towns),
+        "mobile": sum(town.mobile for town in towns) if plan.routes else None,
         "unserved": sum(town.unserved for town in towns),
         "coverage": coverage_of(towns),
         "mean_km": mean_trip_km([trip for trip in plan.trips if trip["town"] in ids]),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ...interface import palette
-from ...interface.saved.headlines import percent
+from ...interface.saved.headlines import gap_percent, percent
 from ...interface.saved.plan import study_rows
 from ...interface.saved.result import Row, SavedResult
 from ...interface.studies import STOPS, WITHIN_REGIONS
@@ -33,7 +33,7 @@ def _proof(rows: Sequence[Row]) -> str:
     return tr(
         "Not every plan of this study is proven optimal. The gap is the most by which a better plan could "
         "differ; the largest is {gap}.",
-        gap=percent(gap, 2),
+        gap=gap_percent(gap),
     )
 
 

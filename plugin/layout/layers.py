@@ -9,7 +9,6 @@ from pathlib import Path
 from qgis.core import (
     QgsFillSymbol,
     QgsInvertedPolygonRenderer,
-    QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
     QgsRenderContext,
@@ -32,7 +31,7 @@ from .items import of_this_page
 from .snapshot import Tables, in_memory, saved_name
 
 _THIS_REGION, _THIS_ROUTE = (f'"{field}" = {of_this_page(field)}' for field in ("region", "route"))
-_ELSEWHERE = "#e6e8ea"
+_ELSEWHERE, _LAND = "#e6e8ea", "#c5ccd2"
 # The paper that a symbol of full size wants around it, and that a label wants, in square mm.
 _ROOM_FOR_SYMBOL, _ROOM_FOR_LABEL = 620, 950
 
@@ -48,7 +47,8 @@ class MapLayers:
         self._shrink = (
             1 if atlas == "routes" else max(0.45, min(0.85, math.sqrt(map_mm2 / marks / _ROOM_FOR_SYMBOL)))
         )
-        self._labels = int(map_mm2 / _ROOM_FOR_LABEL)
+        # Symbols that had to shrink leave less room for labels too.
+        self._labels = int(map_mm2 / _ROOM_FOR_LABEL * (1 if self._shrink >= 0.85 else 0.55))
         self.maps: list[list[QgsVectorLayer]] = [[] for _ in range(sides)]
         self.legend: list[QgsVectorLayer] = []
         self.locator: list[QgsVectorLayer] = []
@@ -80,12 +80,9 @@ class MapLayers:
             self._add("regions", tr("Border of a region"), _style_borders)
         self._add("areas", tr("Towns"), self._style_towns)
         if self._atlas != "none":
-            land = self._open(
-                next(name for name in ("regions", "areas", "dots") if self._tables[name]), tr("Locator")
-            )
-            symbol = town_symbol(land, "#d5dade")
-            if isinstance(symbol, QgsMarkerSymbol):
-                symbol = marker(palette.GREY, 0.8, outline="transparent")
+            has_land = bool(self._tables["land"])
+            land = self._open("land" if has_land else "dots", tr("Locator"))
+            symbol = town_symbol(land, _LAND) if has_land else marker(_LAND, 0.8, outline="transparent")
             land.setRenderer(QgsSingleSymbolRenderer(symbol))
             self.locator.append(land)
 
@@ -216,7 +213,7 @@ def _style_routes(layer: QgsVectorLayer) -> None:
 
 
 def _style_borders(layer: QgsVectorLayer) -> None:
-    border = {"style": "no", "outline_color": palette.GREY, "outline_width": "0.2", "joinstyle": "round"}
+    border = {"style": "no", "outline_color": palette.GREY, "outline_width": "0.15", "joinstyle": "round"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(border)))
 
 

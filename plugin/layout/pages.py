@@ -87,7 +87,7 @@ def _itinerary(plan: Plan, route: Row, room: int) -> str:
         name = " ".join(names.get(stop["town"], stop["town"]).split())
         exams = whole(stop["served"]) if stop["served"] else tr("stopover")
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-        lines.append(f"{stop['sequence']}. {name}: {exams}, {local_date(stop['arrival'])}")
+        lines.append(f"{stop['sequence']}. {name} · {exams} · {local_date(stop['arrival'])}")
     if len(lines) > room:
         lines[room - 1 :] = [tr("and {count} more: see the report", count=len(lines) - room + 1)]
     return "\n".join(lines)

@@ -27,7 +27,7 @@ from .reading import WGS84
 
 PAPERS = {"A4": (297.0, 210.0), "A3": (420.0, 297.0)}
 _MARGIN, _GAP, _PANEL, _HEAD, _FOOT = 10.0, 5.0, 62.0, 27.0, 20.0
-_FIGURE_HEIGHT, _LOCATOR, _LEGEND_STRIP, _LINE_HEIGHT = 10.5, 26.0, 27.0, 3.2
+_FIGURE_HEIGHT, _LOCATOR, _LEGEND_STRIP, _LINE_HEIGHT = 10.5, 26.0, 27.0, 2.95
 _MAP_MARGIN = 0.08
 
 
@@ -155,7 +155,7 @@ def _add_head_and_foot(
     footer = Box(_MARGIN, sheet.bottom + 2.5, sheet.width - 72, 14)
     # An atlas has its page's name where the rules would stand.
     notes = f"{wording.subtitle}\n{wording.footer}" if texts.is_atlas else wording.footer
-    add_label(layout, "sources", literal(notes), footer, 7 if len(notes) < 450 else 5.5, colour=MUTED)
+    add_label(layout, "sources", literal(notes), footer, 7 if len(notes) < 280 else 6, colour=MUTED)
     right_edge = _MARGIN + sheet.width
     items.add_scale_bar(layout, shown, Box(right_edge - _PANEL - 2, sheet.bottom + 2.5, 42, 8))
     items.add_north_arrow(layout, shown, Box(right_edge - 8, sheet.bottom + 1.5, 8, 10))
@@ -174,7 +174,7 @@ def _add_panel(layout: QgsPrintLayout, sheet: Sheet, texts: _PageTexts) -> Box:
         add_label(
             layout,
             "itinerary heading",
-            tr("Stops: exams, arrival"),
+            tr("Stop · exams · arrival"),
             box._replace(y=box.y - 4.5, height=4),
             8,
             bold=True,

@@ -32,6 +32,7 @@ _TABLES = {
     "areas": ("MultiPolygon", "standing:string region:string"),
     "dots": ("Point", "standing:string region:string"),
     "regions": ("MultiPolygon", "region:string"),
+    "land": ("MultiPolygon", "name:string"),
     "allocation": ("MultiLineString", "served:double km:double region:string"),
     "routes": ("MultiLineString", "route:integer colour:string"),
     "stops": ("Point", "route:integer sequence:integer name:string colour:string rank:integer"),
@@ -44,7 +45,7 @@ _TABLES = {
         "itinerary:string",
     ),
 }
-_SHARED = ("regions", "pages")
+_SHARED = ("regions", "land", "pages")
 
 
 def is_polygon(shape: QgsGeometry | None) -> bool:
@@ -126,6 +127,11 @@ def map_tables(plans: Sequence[Plan], boundaries: Mapping[str, QgsGeometry]) -> 
                 )
     outlines = {name: outline_of(towns, boundaries) for name, towns in plans[-1].regions.items()}
     tables["regions"] = [{"region": name, SHAPE: shape} for name, shape in outlines.items() if shape]
+    land = QgsGeometry.unaryUnion([shape for shape in outlines.values() if shape]) or outline_of(
+        plans[-1].towns, boundaries
+    )
+    # The locator is a thumbnail, which every page of an atlas repeats.
+    tables["land"] = [{SHAPE: land.simplify(land.boundingBox().width() / 300)}] if land else []
     return tables
 
 
