@@ -37,7 +37,7 @@ def prepare_towns(
         )
     is_downloaded = options.towns is None
     source = _download(options, progress.part(0, 0.6)) if options.towns is None else options.towns
-    towns = _read(source, options)
+    towns = _read(source, options, progress)
     name = towns.table.name
     if options.state and not is_downloaded:
         source = _within_states(towns, chosen_states(options.state))
@@ -78,9 +78,13 @@ def _download(options: SourceOptions, progress: Progress) -> Any:
     return _run(downloadibge, options, progress, "IBGE")
 
 
-def _read(source: SourceLike, options: SourceOptions) -> Places:
+def _read(source: SourceLike, options: SourceOptions, progress: Progress | None = None) -> Places:
     return read_places(
-        source, id_field=options.id_field, name_field=getattr(options, "name_field", None), reading=options
+        source,
+        id_field=options.id_field,
+        name_field=getattr(options, "name_field", None),
+        reading=options,
+        progress=progress,
     )
 
 

@@ -6,10 +6,9 @@ A cell's sex, ages and year may be in its column's header, in its row, or in the
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,20 +22,16 @@ from ..tables.cells import each_cell, plain_words, text_of
 from ..tables.sidra import VALUE_FIELD
 from ..titles import selections, year_in_title
 from . import labels
-from .groups import OLDEST, PEOPLE, Group
-from .labels import ALL_AGES, Ages, Label
+from .dimensions import Rows, other_dimensions, refuse_bare_codes, row_labels, wanted_categories
+from .groups import PEOPLE, Group
+from .labels import ALL_AGES, Label
 
-Rows = NDArray[np.intp]
-Meaning = TypeVar("Meaning")
 _SEX_FIELDS = ("sexo", "sex", "genero", "gender")
 _AGE_FIELD = re.compile(
     r"idade(?: simples| anos)?|ages?|age (?:group|band)|grupos? (?:de )?idade|faixa etaria.*|fx ?etaria"
 )
 _YEAR_FIELDS = ("ano", "year", "periodo")
 _COUNT_FIELDS = (VALUE_FIELD, "value", "count", "quantidade")
-_OTHER_DIMENSIONS = ("situacao", "situacao do domicilio", "cor ou raca", "forma de declaracao da idade")
-_NO_DIMENSION = re.compile(r"codigo$|^cod\b|^nivel|^unidade|munic|^valor$")
-_NOT_A_COUNT = re.compile(r"percent|%|taxa|razão|índice|densidade|área|mediana|média|variação", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -67,7 +62,7 @@ class Layout:
 
 def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], progress: Progress) -> Layout:
     """Return the cells that count people, for one year."""
-    _refuse_bare_codes(table)
+    refuse_bare_codes(table)
     sex_field = table.require(rules.sex_field) if rules.sex_field else _sex_field(table)
     age_field = table.require(rules.age_field) if rules.age_field else _age_field(table)
     year_field = table.find_any(_YEAR_FIELDS) or _unnamed_field(table, labels.read_year)
@@ -76,13 +71,13 @@ def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], p
     title = _read_title(table, has_ages=bool(age_field or any(label.ages for label in columns.values())))
     year, columns, wanted = _choose_year(table, columns, year_field, rules.year, progress)
     others = []
-    for dimension in _other_dimensions(table, described | set(columns)):
-        wanted &= _wanted_categories(table, dimension, wanted, progress)
+    for dimension in other_dimensions(table, described | set(columns)):
+        wanted &= wanted_categories(table, dimension, wanted, progress)
         others.append(each_cell(table.frame[dimension], lambda cell: plain_words(text_of(cell))))
     slices = []
     # A total that the title narrows to one sex or band repeats the column of that sex or band.
     origins: dict[Group, tuple[Label, Label]] = {}
-    for row, rows in _row_labels(table, sex_field, age_field, others, wanted):
+    for row, rows in row_labels(table, sex_field, age_field, others, wanted):
         for name, column in columns.items():
             group = _group_of_cell(column, row, title)
             if group and origins.setdefault(group, (row, column)) == (row, column):
@@ -90,20 +85,6 @@ def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], p
     if not slices:
         raise _no_counts(table)
     return Layout(slices, year)
-
-
-def _refuse_bare_codes(table: Table) -> None:
-    """Refuse an API reply that gives its categories' codes without their names."""
-    for name in table.fields:
-        dimension = name.removesuffix(" (Código)")
-        if dimension not in table.fields and not _NO_DIMENSION.search(plain_words(dimension)):
-            raise InputError(
-                tr(
-                    '{file} has only the codes of "{dimension}": download it again with the names.',
-                    file=table.name,
-                    dimension=dimension,
-                )
-            )
 
 
 def _group_of_cell(column: Label, row: Label, title: Label) -> Group | None:
@@ -256,111 +237,3 @@ def _choose_year(
         if label.year == year or not (label.year or (in_columns and label == Label()))
     }
     return year, kept, wanted
-
-
-def _other_dimensions(table: Table, described: set[str | None]) -> list[str]:
-    if VALUE_FIELD in table.fields and table.find("variavel"):
-        names = [name for name in table.fields if not _NO_DIMENSION.search(plain_words(name))]
-    else:
-        names = list(filter(None, map(table.find, _OTHER_DIMENSIONS)))
-    return [name for name in names if name not in described]
-
-
-def _wanted_categories(
-    table: Table, dimension: str, among: NDArray[np.bool_], progress: Progress
-) -> NDArray[np.bool_]:
-    """Choose the rows of a dimension such as colour or urban and rural: its total, else all its parts."""
-    cells = pd.Series(table.texts(dimension), dtype=object)
-    categories = [category for category in cells[among].unique() if category]
-    if plain_words(dimension) == "variavel":
-        counts = [category for category in categories if not _NOT_A_COUNT.search(category)]
-        people = [category for category in counts if re.match("Popula|Pessoas|Moradores", category)]
-        if len(people) != 1:
-            raise InputError(
-                tr(
-                    "{file} must hold one variable that counts people, not {variables}: export it again with "
-                    "População residente alone.",
-                    file=table.name,
-                    variables=list_some(categories),
-                )
-            )
-        categories = people
-        if not re.fullmatch(r"População(?: residente)?(?: estimada)?(?: \(Pessoas\))?", people[0]):
-            progress.warn(
-                tr(
-                    '{file} counts "{variable}", which may not be the whole population.',
-                    file=table.name,
-                    variable=people[0],
-                )
-            )
-    elif totals := list(filter(labels.is_total, categories)):
-        categories = totals
-    elif plain_words(dimension) != "situacao":
-        progress.warn(
-            tr(
-                '{file} has no total for "{dimension}", so it counts only: {categories}.',
-                file=table.name,
-                dimension=dimension,
-                categories=list_some(categories),
-            )
-        )
-    return np.asarray(cells.isin([*categories, ""]))
-
-
-def _row_labels(
-    table: Table,
-    sex_field: str | None,
-    age_field: str | None,
-    others: list[NDArray[np.object_]],
-    wanted: NDArray[np.bool_],
-) -> Iterator[tuple[Label, Rows]]:
-    """Yield the wanted rows of each sex, age and other category."""
-    nothing = np.zeros(len(table), dtype=np.intp)
-    sex_codes, sexes = _read_sexes(table, sex_field, wanted) if sex_field else (nothing, {0: None})
-    age_codes, ages = _read_ages(table, age_field, wanted) if age_field else (nothing, {0: None})
-    rows = np.flatnonzero(wanted)
-    keys = pd.DataFrame({at: column[rows] for at, column in enumerate([sex_codes, age_codes, *others])})
-    for (sex, age, *_), positions in keys.groupby(list(keys.columns)).indices.items():
-        if sex in sexes and age in ages:
-            yield Label(sexes[sex], ages[age]), rows[positions]
-
-
-def _read_sexes(table: Table, name: str, wanted: NDArray[np.bool_]) -> tuple[Rows, Mapping[int, str | None]]:
-    codes, cells = pd.factorize(table.texts(name))
-    companions = labels.header_words(list(cells))
-    meanings = {code: labels.read_sex(cell, companions) for code, cell in enumerate(cells)}
-    unknown = [code for code, sex in meanings.items() if not sex and not labels.is_unplaced(cells[code])]
-    table.refuse(
-        name, np.isin(codes, unknown) & wanted, tr("is not a sex"), tr("write Mulheres, Homens or Total")
-    )
-    return _merge_synonyms(codes, meanings)
-
-
-def _read_ages(table: Table, name: str, wanted: NDArray[np.bool_]) -> tuple[Rows, Mapping[int, Ages | None]]:
-    codes, cells = pd.factorize(table.texts(name))
-    meanings = {code: labels.read_ages(cell) for code, cell in enumerate(cells)}
-    if plain_words(name) == "fxetaria":
-        # DATASUS's older files write 20 to 24 as 2024, and 80 or more as 8099.
-        pairs = {
-            code: divmod(int(cell), 100) for code, cell in enumerate(cells) if re.fullmatch(r"\d{4}", cell)
-        }
-        meanings |= {code: (first, OLDEST if last == 99 else last) for code, (first, last) in pairs.items()}
-    elif all(cell.isdecimal() and len(cell) <= 3 for cell in cells):
-        years = sorted(set(map(int, cells)))
-        # A full run of single ages ends in an open one: POPSBR's 80 is 80 or more.
-        if years == list(range(len(years))) and years[-1] >= 80:
-            meanings |= {
-                code: (years[-1], OLDEST) for code, cell in enumerate(cells) if int(cell) == years[-1]
-            }
-    unknown = [code for code, ages in meanings.items() if not ages and not labels.is_unplaced(cells[code])]
-    table.refuse(
-        name, np.isin(codes, unknown) & wanted, tr("is not an age"), tr('write ages like "40 a 44 anos"')
-    )
-    return _merge_synonyms(codes, meanings)
-
-
-def _merge_synonyms(codes: Rows, meanings: Mapping[int, Meaning | None]) -> tuple[Rows, dict[int, Meaning]]:
-    """Give one code to cells that mean the same, so that a repeated row shows as one."""
-    first: dict[Meaning | None, int] = {}
-    merged = np.array([first.setdefault(meaning, code) for code, meaning in meanings.items()], dtype=np.intp)
-    return merged[codes], {code: meaning for meaning, code in first.items() if meaning is not None}

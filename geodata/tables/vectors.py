@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from .table import Table, name_fields
 
 # Tables that QGIS and Alcance keep beside the data.
 _SIDE_TABLES = {"summary", "layer_styles", "qgis_projects"}
+_POINTER = re.compile(rb"<OGR(?:VRT|WFS)DataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
+_HEADER_BYTES = 1 << 16
 
 
 def read_vector(
@@ -25,6 +28,7 @@ def read_vector(
 ) -> Table:
     """Read one layer."""
     try:
+        _refuse_pointers(source)
         with warnings.catch_warnings():
             # GDAL remarks on measures, open rings and the like, none of which matters here.
             warnings.simplefilter("ignore")
@@ -51,6 +55,17 @@ def read_vector(
         table.frame[key] = feature_ids
         table.key_field = key
     return table
+
+
+def _refuse_pointers(source: Path | bytes) -> None:
+    """Refuse a file that would have GDAL read other files or addresses, whatever its extension says."""
+    if isinstance(source, Path):
+        if source.is_dir():
+            return
+        with source.open("rb") as stream:
+            source = stream.read(_HEADER_BYTES)
+    if _POINTER.search(source, 0, _HEADER_BYTES):
+        raise ValueError("a virtual layer")
 
 
 def table_of_frame(frame: pd.DataFrame, name: str) -> Table:

@@ -3,6 +3,7 @@ import zipfile
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 from support.tables import CODES, NAMES, outlined_towns, saved, towns
@@ -48,7 +49,7 @@ def test_every_kind_of_layer_gives_the_same_positions(source):
     assert not warnings
 
 
-@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.fgb", "a.zip"])
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.fgb", "a.gml", "a.gdb", "a.zip"])
 def test_every_format_gives_the_same_places(tmp_path, name):
     points().to_crs(31983).to_file(tmp_path / name.replace("zip", "shp"))
     if name == "a.zip":
@@ -59,6 +60,25 @@ def test_every_format_gives_the_same_places(tmp_path, name):
     order = np.argsort(places.ids)
     assert (list(places.ids[order]), list(places.names[order])) == (CODES, NAMES)
     assert places.lonlat[order] == pytest.approx(LONLAT)
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "CP1252"])
+def test_a_shapefile_that_declares_no_encoding_keeps_its_accents(tmp_path, encoding):
+    points().to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").unlink()
+    assert list(read(tmp_path / "a.shp")[0].names) == NAMES
+
+
+def test_an_opendocument_sheet_is_read(tmp_path):
+    pyogrio.write_dataframe(SOURCES["table"](), tmp_path / "a.ods")
+    assert read(tmp_path / "a.ods")[0].lonlat == pytest.approx(LONLAT)
+
+
+def test_a_layer_that_only_points_at_another_file_is_refused(tmp_path):
+    other = saved(tmp_path, "code,n\n1,2\n", "other.csv")
+    layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
+    with pytest.raises(InputError, match="not a table or a layer"):
+        read(saved(tmp_path, f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>", "a.gml"))
 
 
 def test_swapped_coordinates_are_put_right_with_a_warning():
