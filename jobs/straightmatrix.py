@@ -11,6 +11,7 @@ from ..interface.errors import InputError
 from ..interface.progress import Progress
 from ..interface.specs.straightmatrix import SPEC, USUAL_FACTOR, StraightMatrixOptions
 from ..interface.text import tr
+from ..interface.travel import MatrixOptions
 from .core.job import job
 from .core.result import Result
 from .ends import read_ends
@@ -23,16 +24,16 @@ _MOST_FITTED_TRIPS = 1_000_000
 @job(SPEC, StraightMatrixOptions)
 def straightmatrix(options: StraightMatrixOptions, progress: Progress) -> Result:
     """Return the matrix, and the factor that made it."""
-    if options.factor is not None and options.matrix is not None:
+    if options.factor is not None and options.fit_matrix is not None:
         raise InputError(
-            tr("Give a detour factor (--factor) or a matrix to fit it from (--matrix), not both.")
+            tr("Give a detour factor (--factor) or a matrix to fit it from (--fit-matrix), not both.")
         )
     origins, destinations = read_ends(options, options, progress)
     factor, fit_error = options.factor or USUAL_FACTOR, None
-    if options.matrix is not None:
+    if options.fit_matrix is not None:
         # A sample of trips is enough to fit from, so what it lacks is no cause for alarm.
-        reading = options.replace(one_direction="keep")
-        roads = read_matrix(options.matrix, reading, [origins, destinations], Progress())
+        reading = options.convert(MatrixOptions, one_direction="keep")
+        roads = read_matrix(options.fit_matrix, reading, [origins, destinations], Progress())
         factor, fit_error = _fit_factor(roads, options.cutoff)
     pairs = straight_pairs(
         origins.lonlat,

@@ -13,7 +13,7 @@ from ...interface.errors import InputError
 from ...interface.text import list_some, tr
 from ...interface.travel import MatrixOptions
 from ..tables import Table
-from .pairs import Floats, Indexes, Pairs, check_pair_count
+from .pairs import Floats, Indexes, Objects, Pairs, check_pair_count
 
 # Our own names come first, then those of QNEAT3, ORS Tools, QGIS's distance matrix, and common Portuguese.
 _ORIGINS = ("origin", "origin_id", "from_id", "inputid", "from", "origem", "id_origem", "cod_origem")
@@ -47,14 +47,14 @@ def list_trips(table: Table, options: MatrixOptions, ids: Sequence[str]) -> List
     return _square_listing(table, options, ids)
 
 
-def positions_of(labels: Sequence[str], ids: Sequence[str]) -> Indexes:
+def positions_of(labels: Sequence[str] | Objects, ids: Sequence[str]) -> Indexes:
     """Return each label's position in ``ids``, or -1. IBGE's codes match with or without their last digit."""
     position = {id_: index for index, id_ in enumerate(ids)}
     found = np.array([position.get(label, -1) for label in labels], dtype=np.int32)
     spare = set(position) - set(labels)
     stems = Counter(text[:6] for text in {*ids, *labels} if _is_code(text, 7))
     long_ids = {id_[:6]: position[id_] for id_ in spare if _is_code(id_, 7)}
-    for index in np.flatnonzero(found < 0):
+    for index in np.flatnonzero(found < 0).tolist():
         label = labels[index]
         if stems[label[:6]] != 1:
             continue
@@ -150,7 +150,7 @@ def _not_a_matrix(table: Table) -> InputError:
     return InputError(
         tr(
             "{file} is not a distance matrix: it needs the fields origin, destination and km, or a column "
-            "for each id. Its fields are {fields}; other names go in --matrix-origin-field and its kin.",
+            "for each id. Its fields are {fields}; name others with the --matrix-...-field options.",
             file=table.name,
             fields=list_some(table.fields, 10),
         )

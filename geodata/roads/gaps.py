@@ -25,8 +25,8 @@ def close_gaps(roads: Roads, tolerance_km: float) -> tuple[Roads, int]:
     near = distance <= reach
     if not near.any():
         return roads, 0
-    order = np.lexsort((share[near], segment[near]))
-    end, line, segment, share = (values[near][order] for values in (end, line, segment, share))
+    order = np.flatnonzero(near)[np.lexsort((share[near], segment[near]))]
+    end, line, segment, share = end[order], line[order], segment[order], share[order]
     # Each landing becomes a new vertex of its line.
     landing = len(roads.lon) + np.arange(len(end))
     before, after = roads.node[segment], roads.node[segment + 1]

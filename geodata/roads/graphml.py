@@ -56,7 +56,7 @@ def _edges(graph: Any) -> Iterator[tuple[str, str, dict[str, Any], bool]]:
         if not graph.is_directed():
             one_way = str(data.get("oneway")) == "True" and {"from", "to"} <= data.keys()
             ends = (str(data["from"]), str(data["to"])) if one_way else (start, end)
-            yield *ends, data, not one_way
+            yield ends[0], ends[1], data, not one_way
             continue
         likeness = (f"{_number(data, 'length'):.2f}", str(data.get("oneway")))
         if likeness[1] != "True" and unpaired.get((end, start, *likeness)):

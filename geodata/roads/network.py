@@ -87,7 +87,7 @@ def build_network(roads: Roads, name: str) -> Network:
     first, last = np.flatnonzero(is_cut & leads_on), np.flatnonzero(is_cut & arrived_at)
     lon, lat = roads.lon[node], roads.lat[node]
     order = np.argsort(_z_order(lon[first], lat[first]), kind="stable")
-    first, last = first[order].astype(np.int32), last[order].astype(np.int32)
+    first, last = first[order], last[order]
     along = km_along(lon, lat)
     km = _stretched(along[last] - along[first], line[first], roads.stated_km)
     if not km.any():
@@ -101,8 +101,8 @@ def build_network(roads: Roads, name: str) -> Network:
         kinds=list(kinds),
         lon=lon,
         lat=lat,
-        first=first,
-        last=last,
+        first=first.astype(np.int32),
+        last=last.astype(np.int32),
         start=start,
         end=end,
         km=km,

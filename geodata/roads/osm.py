@@ -13,7 +13,7 @@ from ...interface.text import tr
 from ..matrix.pairs import Indexes, Mask
 from .arrays import NOWHERE, Units, owners
 from .network import Roads
-from .profile import FERRY, Speeds, Tags, rate
+from .profile import Speeds, Tags, is_untagged_ferry, rate
 
 Ids = NDArray[np.int64]
 
@@ -118,9 +118,15 @@ def keep_ways(osm: Osm, kept: Mask) -> Osm:
     return merge([replace(osm, ways=osm.ways.take(kept))])
 
 
-def to_roads(osm: Osm, speeds: Speeds, name: str, progress: Progress) -> Roads:
+def to_roads(
+    osm: Osm, speeds: Speeds, name: str, progress: Progress, *, untagged_ferries: bool = False
+) -> Roads:
     """Rate the ways for a car, and say what had to be left out."""
-    ratings = [rate(tags, speeds) for tags in osm.ways.tag_sets]
+    is_untagged = [is_untagged_ferry(tags, speeds) for tags in osm.ways.tag_sets]
+    ratings = [
+        rate({**tags, "motorcar": "yes"} if untagged and untagged_ferries else tags, speeds)
+        for tags, untagged in zip(osm.ways.tag_sets, is_untagged, strict=True)
+    ]
     if missing := osm.missing_count:
         progress.warn(
             tr(
@@ -130,7 +136,13 @@ def to_roads(osm: Osm, speeds: Speeds, name: str, progress: Progress) -> Roads:
                 count=missing,
             )
         )
-    is_boat = np.array([rating.kind == FERRY and not rating.is_open for rating in ratings], dtype=bool)
-    if boats := int(is_boat[osm.ways.tag_set].sum()):
-        progress.log(tr("Ferry lines left out, as they are not open to cars: {count}.", count=boats))
+    if not untagged_ferries and (boats := int(np.array(is_untagged, dtype=bool)[osm.ways.tag_set].sum())):
+        progress.warn(
+            tr(
+                "Ferry lines in {file} that say nothing of cars were left out: {count}. "
+                "If they carry cars, use --untagged-ferries.",
+                file=name,
+                count=boats,
+            )
+        )
     return Roads(osm.ways.counts, osm.ways.tag_set, ratings, osm.node, osm.nodes.lon, osm.nodes.lat)

@@ -11,6 +11,7 @@ import numpy as np
 import osmium
 
 from ...interface.progress import Progress
+from ..files import draft_of
 from .limits import damaged
 from .osm import Osm, keep_ways
 from .overpass import check_remark
@@ -28,9 +29,9 @@ def read_osm_xml(
     chunks: Iterable[bytes], name: str, wanted: Callable[[Tags], bool], progress: Progress
 ) -> Osm:
     """Return the ``wanted`` ways of a file, given as its bytes after any decompression."""
-    with tempfile.TemporaryDirectory(prefix="alcance-") as folder:
-        # A copy under a plain name also keeps Osmium from taking a file's name for an address.
-        xml, pbf = Path(folder, "roads.osm"), Path(folder, "roads.osm.pbf")
+    # Drafts are removed even on cancel. The copy also keeps Osmium from taking a name for an address.
+    folder = Path(tempfile.gettempdir())
+    with draft_of(folder / "alcance.osm") as xml, draft_of(folder / "alcance.pbf") as pbf:
         deleted: set[int] = set()
         with xml.open("wb") as copy:
             tail = b""
@@ -52,7 +53,7 @@ def _convert(xml: Path, pbf: Path, name: str) -> None:
     target = osmium.io.File(str(pbf), "pbf,add_metadata=false,pbf_compression=none,locations_on_ways=true")
     try:
         with (
-            osmium.io.Reader(str(xml), osmium.osm.NODE | osmium.osm.WAY) as reader,
+            osmium.io.Reader(osmium.io.File(str(xml), "osm"), osmium.osm.NODE | osmium.osm.WAY) as reader,
             osmium.SimpleWriter(target) as writer,
         ):
             osmium.apply(reader, writer)

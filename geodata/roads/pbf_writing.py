@@ -42,11 +42,11 @@ def _blob(kind: bytes, content: bytes) -> bytes:
 
 
 def _deltas(numbers: Indexes) -> Numbers:
-    return zigzag(np.diff(numbers.astype(np.int64), prepend=0))
+    return zigzag(np.diff(numbers, prepend=0).astype(np.int64))
 
 
 def _node_block(nodes: Nodes, rows: Indexes) -> bytes:
-    columns = {1: nodes.ids, 8: nodes.lat, 9: nodes.lon}
+    columns: dict[int, Indexes] = {1: nodes.ids, 8: nodes.lat, 9: nodes.lon}
     dense = b"".join(field(number, pack(_deltas(values[rows]))) for number, values in columns.items())
     return field(1, field(1, b"")) + field(2, field(2, dense))
 

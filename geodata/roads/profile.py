@@ -108,6 +108,12 @@ def rate(raw_tags: Tags, speeds: Speeds) -> Rating:
     return Rating(kind, forward, backward, parse_duration(tags.get("duration", "")) if is_ferry else 0.0)
 
 
+def is_untagged_ferry(tags: Tags, speeds: Speeds) -> bool:
+    """Tell whether a way is a ferry that neither admits nor bars cars."""
+    is_ferry = tags.get("route") == FERRY
+    return is_ferry and not _carries_cars(tags, speeds) and _admits_cars(tags, "")
+
+
 def _is_unfit(tags: Tags) -> bool:
     return (
         tags.get("area") == "yes"

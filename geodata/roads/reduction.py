@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...compiled import compiled
 from ..matrix.pairs import Floats, Indexes, Mask
 from .arrays import offsets_of
-from .compiled import compiled
 from .network import Ints
 
 # In each round, the nodes with at most this many neighbours go.
@@ -21,6 +21,10 @@ _ROUNDS = (1, 2, 3, 4, 5, 6, 7, 8)
 # A half stands for the halves FIRST and SECOND in turn, or for arc SECOND of the pieces when FIRST is NONE.
 HEAD, _NEXT, FIRST, SECOND = range(4)
 NONE = -1
+# A node's columns: the start of its list of halves, and its number of neighbours.
+_LIST, _DEGREE = range(2)
+# Indexes are widened before a call, so that each helper is compiled for one type only.
+Index = int | np.int64
 
 
 @dataclass(frozen=True)
@@ -67,12 +71,11 @@ def _eliminate(
     rounds: Indexes,
 ) -> int:
     """Fill ``halves``, mark the nodes that go, and return how many halves there are."""
-    # The start of each node's list of halves, and its number of neighbours.
     nodes = np.empty((len(is_kept), 2), dtype=np.int32)
     detours = np.empty(len(is_kept))
     for node in range(len(nodes)):
-        nodes[node, 0], nodes[node, 1], detours[node] = NONE, 0, np.inf
-    count = np.int64(0)
+        nodes[node, _LIST], nodes[node, _DEGREE], detours[node] = NONE, 0, np.inf
+    count: Index = np.int64(0)
     for arc in range(len(tail)):
         start, end = np.int64(tail[arc]), np.int64(tail[arc ^ 1])
         count = _offer(
@@ -81,37 +84,44 @@ def _eliminate(
     around = np.empty(rounds[-1], dtype=np.int64)
     for most in rounds:
         for node in range(len(nodes)):
-            degree = nodes[node, 1]
-            if degree > most or is_gone[node] or is_kept[node] or count + degree * degree > len(halves):
-                continue
-            is_gone[node] = True
-            half = nodes[node, 0]
-            for index in range(degree):
-                around[index], half = half, halves[half, _NEXT]
-                _unlist(nodes, halves, np.int64(halves[around[index], HEAD]), around[index] ^ 1)
-            for i in range(degree):
-                inward, start = around[i] ^ 1, np.int64(halves[around[i], HEAD])
-                for j in range(degree):
-                    detours[halves[around[j], HEAD]] = np.inf
-                if degree > 2:
-                    _note_detours(nodes, halves, half_costs, start, detours)
-                for j in range(degree):
-                    outward, end = around[j], np.int64(halves[around[j], HEAD])
-                    cost = half_costs[inward, 0] + half_costs[outward, 0]
-                    other = half_costs[inward, 1] + half_costs[outward, 1]
-                    if cost <= detours[end] and i != j:
-                        count = _offer(
-                            nodes, halves, half_costs, count, start, end, cost, other, inward, outward
-                        )
+            degree = nodes[node, _DEGREE]
+            has_room = count + degree * degree <= len(halves)
+            if degree <= most and has_room and not (is_gone[node] or is_kept[node]):
+                is_gone[node] = True
+                count = _bypass(nodes, halves, half_costs, count, node, around, detours)
     return int(count)
 
 
 @compiled
-def _note_detours(nodes: Ints, halves: Ints, half_costs: Floats, start: int, detours: Floats) -> None:
+def _bypass(
+    nodes: Ints, halves: Ints, half_costs: Floats, count: Index, node: int, around: Indexes, detours: Floats
+) -> Index:
+    """Take a node out, join its neighbours, and return the new count. The last two arrays are scratch."""
+    half, degree = nodes[node, _LIST], nodes[node, _DEGREE]
+    for index in range(degree):
+        around[index], half = half, halves[half, _NEXT]
+        _unlist(nodes, halves, np.int64(halves[around[index], HEAD]), around[index] ^ 1)
+    for i in range(degree):
+        inward, start = around[i] ^ 1, np.int64(halves[around[i], HEAD])
+        for j in range(degree):
+            detours[halves[around[j], HEAD]] = np.inf
+        if degree > 2:
+            _note_detours(nodes, halves, half_costs, start, detours)
+        for j in range(degree):
+            outward, end = around[j], np.int64(halves[around[j], HEAD])
+            cost = half_costs[inward, 0] + half_costs[outward, 0]
+            other = half_costs[inward, 1] + half_costs[outward, 1]
+            if cost <= detours[end] and i != j:
+                count = _offer(nodes, halves, half_costs, count, start, end, cost, other, inward, outward)
+    return count
+
+
+@compiled
+def _note_detours(nodes: Ints, halves: Ints, half_costs: Floats, start: Index, detours: Floats) -> None:
     """Lower each node's entry to the cost of reaching it from ``start`` by two links."""
-    first = nodes[start, 0]
+    first = nodes[start, _LIST]
     while first != NONE:
-        second = nodes[halves[first, HEAD], 0]
+        second = nodes[halves[first, HEAD], _LIST]
         while second != NONE:
             end = halves[second, HEAD]
             detours[end] = min(detours[end], half_costs[first, 0] + half_costs[second, 0])
@@ -121,21 +131,21 @@ def _note_detours(nodes: Ints, halves: Ints, half_costs: Floats, start: int, det
 
 @compiled
 def _offer(
-    nodes: Ints, halves: Ints, half_costs: Floats, count: int, start: int, end: int,
-    cost: float, other: float, first: int, second: int,
-) -> int:  # fmt: skip
+    nodes: Ints, halves: Ints, half_costs: Floats, count: Index, start: Index, end: Index,
+    cost: float, other: float, first: Index, second: Index,
+) -> Index:  # fmt: skip
     """Make this the way from ``start`` to ``end`` unless a better one is there; return the new count."""
     if start == end or cost == np.inf:
         return count
-    half = nodes[start, 0]
+    half = nodes[start, _LIST]
     while half != NONE and halves[half, HEAD] != end:
         half = halves[half, _NEXT]
     if half == NONE:
         half = count
         for owner, head in ((start, end), (end, start)):
-            halves[count, HEAD], halves[count, _NEXT] = head, nodes[owner, 0]
+            halves[count, HEAD], halves[count, _NEXT] = head, nodes[owner, _LIST]
             half_costs[count, 0] = half_costs[count, 1] = np.inf
-            nodes[owner, 0], nodes[owner, 1] = count, nodes[owner, 1] + 1
+            nodes[owner, _LIST], nodes[owner, _DEGREE] = count, nodes[owner, _DEGREE] + 1
             count += 1
     if cost < half_costs[half, 0] or (cost == half_costs[half, 0] and other < half_costs[half, 1]):
         half_costs[half, 0], half_costs[half, 1] = cost, other
@@ -144,11 +154,11 @@ def _offer(
 
 
 @compiled
-def _unlist(nodes: Ints, halves: Ints, node: int, half: int) -> None:
-    nodes[node, 1] -= 1
-    before = nodes[node, 0]
+def _unlist(nodes: Ints, halves: Ints, node: Index, half: Index) -> None:
+    nodes[node, _DEGREE] -= 1
+    before = nodes[node, _LIST]
     if before == half:
-        nodes[node, 0] = halves[half, _NEXT]
+        nodes[node, _LIST] = halves[half, _NEXT]
         return
     while halves[before, _NEXT] != half:
         before = halves[before, _NEXT]

@@ -26,7 +26,7 @@ class Router:
         self._network, self._snaps = network, snaps
         self._pieces, self._node = cut_at_snaps(network, snaps)
         # Turns (km, minutes) into (the cost that is least, the other), and back.
-        self._order = slice(None, None, 1 if cost == "km" else -1)
+        self._order = 1 if cost == "km" else -1
 
     @cached_property
     def groups(self) -> Indexes:
@@ -68,20 +68,20 @@ class Router:
         return self._reduced(self._pieces.tail.reshape(-1, 2)[:, ::-1].flatten())
 
     def _reduced(self, tail: Indexes) -> Core:
-        costs = np.column_stack((self._pieces.km, self._pieces.minutes)[self._order])
+        costs = np.column_stack([self._pieces.km, self._pieces.minutes][:: self._order])
         return reduce_graph(self._pieces.node_count, tail, costs, self._node[self._snaps.attached])
 
     def _measure(
         self, core: Core, sources: Indexes, targets: Indexes, cutoff: Cutoff, progress: Progress
     ) -> Pairs:
         starts, ends = core.number[self._node[sources]], core.number[self._node[targets]]
-        most, most_other = cutoff.limits()[self._order]
+        most, most_other = cutoff.limits()[:: self._order]
 
         def from_sources(rows: Indexes) -> Pairs:
             costs = np.array(
                 [search(core, start, ends, (most, most_other)).costs[ends] for start in starts[rows]]
             )
-            km, minutes = costs.reshape(len(rows), len(ends), 2).transpose(2, 0, 1)[self._order]
+            km, minutes = costs.reshape(len(rows), len(ends), 2).transpose(2, 0, 1)[:: self._order]
             row, column = np.nonzero(cutoff.admits(km, minutes))
             return Pairs(
                 rows[row].astype(np.int32), column.astype(np.int32), km[row, column], minutes[row, column]

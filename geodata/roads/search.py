@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...compiled import compiled
 from ..matrix.pairs import Floats, Indexes, Mask
-from .compiled import compiled
 from .network import Ints
 from .reduction import FIRST, HEAD, NONE, SECOND, Core
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...compiled import compiled
 from ..matrix.pairs import Floats, Indexes, Mask
 from ..matrix.straight import geodesic_km
 from .arrays import UNITS_IN_A_DEGREE, Units, km_along, offsets_of, ranges
-from .compiled import compiled
 from .network import NO_PART, Ints, Network
 
 # A scrap is a part shorter than this, and than this share of the longest part.

@@ -54,13 +54,11 @@ def load_network(source: SourceLike, options: NetworkOptions, progress: Progress
             location, _, layer = os.fspath(source).partition("|layername=")
             path = Path(location)
             kind = _format_of(path, layer)
+        _report_unused(options, kind, path.name, progress)
         if kind == "layer":
             table = read_table(source, options, prefer="roads")
             speeds = read_speeds(options.speeds, options, progress)
             return build_network(read_lines(table, options, speeds, progress), table.name)
-        _refuse_unused(
-            options, (*_LINE_OPTIONS, "speeds") if kind == "saved" else _LINE_OPTIONS, path, progress
-        )
         if kind == "saved":
             return open_network(path)
         progress.log(tr("Reading the roads in {file}.", file=path.name))
@@ -90,22 +88,17 @@ def _format_of(path: Path, layer: str) -> str:
     return "layer"
 
 
-def _refuse_unused(options: NetworkOptions, names: tuple[str, ...], path: Path, progress: Progress) -> None:
+def _report_unused(options: NetworkOptions, kind: str, name: str, progress: Progress) -> None:
     """An option that changes nothing must not seem to have worked."""
-    for name in names:
-        value, default = getattr(options, name), NetworkOptions.declared[name].default
-        if value is None or (default is not None and value == default):
-            continue
-        if name == "speeds":
-            raise InputError(
-                tr(
-                    "{file} keeps the speeds that it was built with: build it again to change them.",
-                    file=path.name,
-                )
-            )
-        progress.warn(
-            tr("{flag} applies only to line layers, so not to {file}.", flag=flag_of(name), file=path.name)
+    if kind == "saved" and options.speeds is not None:
+        raise InputError(
+            tr("{file} keeps the speeds that it was built with: build it again to change them.", file=name)
         )
+    unused = [] if kind == "layer" else list(_LINE_OPTIONS)
+    unused += [] if kind in ("pbf", "xml", "json") else ["untagged_ferries"]
+    for option in unused:
+        if getattr(options, option) != NetworkOptions.declared[option].default:
+            progress.warn(tr("{flag} has no effect on roads of this kind.", flag=flag_of(option)))
 
 
 def _read_roads(path: Path, kind: str, options: NetworkOptions, progress: Progress) -> Roads:
@@ -128,7 +121,7 @@ def _read_roads(path: Path, kind: str, options: NetworkOptions, progress: Progre
 
             return read_graphml(content, path.name, speeds)
         osm = read_overpass(content, path.name, KEYS)
-    return to_roads(osm, speeds, path.name, progress)
+    return to_roads(osm, speeds, path.name, progress, untagged_ferries=options.untagged_ferries)
 
 
 def _text_chunks(path: Path, most_bytes: int = limits.MOST_FILE_BYTES) -> Iterator[bytes]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from ...compiled import on_compiling
 from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
@@ -14,7 +15,6 @@ from ...interface.travel import RoadOptions
 from ..matrix.pairs import Cutoff, Floats, Indexes, Mask, Objects, Pairs, check_pair_count, join_pairs
 from ..matrix.straight import straight_pairs
 from ..places import Places
-from .compiled import announce_compiling
 from .network import Network
 from .router import Router
 from .snapping import snap
@@ -36,7 +36,7 @@ class RoadTrips:
             for row, key in enumerate(_keys(layer))
             if np.isfinite(key[1])
         }
-        self.labels = np.array(list(labels.values()), dtype=object)
+        self._labels = np.array(list(labels.values()), dtype=object)
         self._number = {key: number for number, key in enumerate(labels)}
         self._number_of_id = {key[0]: number for key, number in reversed(self._number.items())}
         self.lonlat: Floats = np.array([key[1:] for key in labels]).reshape(-1, 2)
@@ -60,11 +60,12 @@ class RoadTrips:
         """Return the trips within the cutoff, in order, with ends that index the two arrays of numbers."""
         if cutoff == Cutoff():
             check_pair_count(len(origins) * len(destinations))
+        self._report_doubts(progress)
         trips = self._by_road(origins, destinations, cutoff, progress)
         start, end = origins[trips.origin], destinations[trips.destination]
         if self._options.add_snap:
             off_road = self.snaps.km[start] + self.snaps.km[end]
-            km, minutes = trips.km + off_road, np.add(trips.minutes, 60 * off_road / _OFF_ROAD_KMH)
+            km, minutes = trips.km + off_road, np.asarray(trips.minutes) + 60 * off_road / _OFF_ROAD_KMH
             trips = Pairs(trips.origin, trips.destination, km, minutes)
         _, here, there = np.intersect1d(origins, destinations, return_indices=True)
         parts = [trips.take(start != end), Pairs(here, there, np.zeros(len(here)), np.zeros(len(here)))]
@@ -97,6 +98,16 @@ class RoadTrips:
             spots = [starts[row], way, ends[row]] if to_the_points else [way] * (1 + (len(way) == 1))
             lines[row] = shapely.linestrings(np.vstack(spots))
         return lines
+
+    def _report_doubts(self, progress: Progress) -> None:
+        reasons, options = self.reasons, self._options
+        for reason, message in (
+            ("off_network", tr("More than {km} km from any road, and so unreachable", km=options.snap_limit)),
+            ("isolated", tr("On roads that are cut off from those of the other places")),
+            ("far", tr("More than {km} km from the road that they use", km=options.far_snap)),
+        ):
+            if (reasons == reason).any():
+                progress.warn(f"{message}: {list_some(self._labels[reasons == reason])}.")
 
     def _by_road(self, origins: Indexes, destinations: Indexes, cutoff: Cutoff, progress: Progress) -> Pairs:
         rows, columns = (np.flatnonzero(self.snaps.attached[ends]) for ends in (origins, destinations))
@@ -131,22 +142,16 @@ class RoadTrips:
 
 
 def open_trips(options: RoadOptions, places: Sequence[Places], cost: str, progress: Progress) -> RoadTrips:
-    """Read the roads, put the places on them, and report those that do not fit."""
+    """Read the roads and put the places on them, refusing a layer that lies elsewhere."""
     if options.roads is None:
         raise InputError(tr("Distances are needed: give a matrix (--matrix) or roads (--roads)."))
     network = load_network(options.roads, options, progress)
-    with announce_compiling(progress):
+    with on_compiling(
+        lambda: progress.log(tr("Compiling the road search, which takes a few seconds, once."))
+    ):
         trips = RoadTrips(network, places, cost, options)
     for layer in places:
         _check_layer_meets_roads(trips, layer, options.snap_limit)
-    reasons = trips.reasons
-    for reason, message in (
-        ("off_network", tr("More than {km} km from any road, and so unreachable", km=options.snap_limit)),
-        ("isolated", tr("On roads that are cut off from those of the other places")),
-        ("far", tr("More than {km} km from the road that they use", km=options.far_snap)),
-    ):
-        if (reasons == reason).any():
-            progress.warn(f"{message}: {list_some(trips.labels[reasons == reason])}.")
     return trips
 
 

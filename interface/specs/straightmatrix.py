@@ -6,16 +6,16 @@ from ..common import TownsOptions
 from ..kinds import Number, Source
 from ..options import SourceLike, option
 from ..spec import Figure, JobSpec
-from ..travel import MATRIX, EndsOptions, MatrixOptions
+from ..travel import MATRIX, UNIT_HELP, UNITS, EndsOptions
 
 # The median of road km over straight km between the towns of Minas Gerais.
 USUAL_FACTOR = 1.43
 
 
-class StraightMatrixOptions(TownsOptions, EndsOptions, MatrixOptions):
+class StraightMatrixOptions(TownsOptions, EndsOptions):
     """Places, and how much longer than the straight line their roads are."""
 
-    matrix: SourceLike | None = option(
+    fit_matrix: SourceLike | None = option(
         Source(),
         "Road matrix to fit the factor from",
         "Road distances between some of the same places. The factor becomes their median detour.",
@@ -28,6 +28,7 @@ class StraightMatrixOptions(TownsOptions, EndsOptions, MatrixOptions):
         "the median in Minas Gerais.",
         default=None,
     )
+    matrix_unit: str = option(UNITS, "Matrix: unit of distance", UNIT_HELP, default="auto", advanced=True)
     speed: float = option(
         Number(minimum=1), "Speed (km/h)", "Turns km into minutes.", default=60.0, advanced=True
     )

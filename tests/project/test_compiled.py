@@ -1,4 +1,4 @@
-"""The cache of compiled kernels leans on numba's internals, so each of its promises is tried in a new process."""
+"""The cache of compiled kernels leans on numba's internals, so it is tried in new processes."""
 
 import sys
 
