@@ -78,11 +78,11 @@ class _Record:
     def keep(self, front: Front) -> None:
         known = set(self._checked)
         entries, frame = self.describe(front)
+        self._progress.keep(partial_result({"front": frame}, entries))
         for plan in (plan for plan in self._checked if plan not in known):
             self._progress.log(
                 tr("Found {served} exams with {km:,.0f} person-km.", served=plan.served, km=plan.person_km)
             )
-        self._progress.keep(partial_result({"front": frame}, entries))
 
     def describe(self, front: Front) -> tuple[list[Entry], pd.DataFrame]:
         """Return the front's plans and its table."""

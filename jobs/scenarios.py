@@ -17,7 +17,7 @@ from .core.job import job
 from .core.result import Result
 from .studies.comparison import Comparison
 from .studies.groups import Group, Network, read_network
-from .studies.ladder import NoPlan, Scenario, Solved, climb
+from .studies.ladder import Ladder, NoPlan, Scenario, Solved
 from .studies.plans import start_search
 
 KEEP_SECONDS = 1.0
@@ -83,10 +83,12 @@ class _Planning:
         municipal = (network.case.area.existing if network.municipal is None else network.municipal)[
             group.sites
         ]
-        for solved in climb(network.case_of([group]), municipal, wanted, search):
+        ladder = Ladder(network.case_of([group]), municipal, wanted, search)
+        for scenario in ladder.climb():
+            solved = dict(ladder.answers)
             with self._lock:
                 self._comparison.record(group, solved)
-                self._report(group, *list(solved.items())[-1])
+                self._report(group, scenario, solved[scenario])
                 # A country has too many quick plans to draw up its tables after each.
                 is_due = budget.elapsed > self._kept_at + KEEP_SECONDS or len(solved) == len(wanted)
                 if is_due or not self._comparison.grouped:

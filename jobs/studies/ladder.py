@@ -17,6 +17,9 @@ from ..siting.coverage import Case
 from ..siting.infeasible import explain_no_plan
 from .plans import Checked
 
+# Finding the change that would make a scenario feasible gets at least this long.
+EXPLAINING_SECONDS = 1.0
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -57,39 +60,80 @@ class NoPlan:
     message: str
 
 
-def climb(
-    case: Case, municipal: Integers, scenarios: list[Scenario], search: Search
-) -> Iterator[dict[Scenario, Solved | NoPlan]]:
-    """Yield the scenarios solved so far, after each. They must come in order of rising freedom.
+class Ladder:
+    """Each scenario starts from the plans of the less free, so freedom never lowers coverage."""
 
-    Each starts from the plans of the less free, so that freedom never lowers coverage or adds needless moves.
-    """
-    solved: dict[Scenario, Solved | NoPlan] = {}
-    # Each plan's units, and its exams on every pair of the reach.
-    earlier: dict[Scenario, tuple[Integers, Integers]] = {}
-    for position, scenario in enumerate(scenarios):
-        variant = _variant(case, municipal, scenario)
-        problem, allowed = variant.problem(int(case.area.existing.sum())), ~variant.reach.crosses_border
-        starts = [(case.area.existing, np.zeros(len(allowed), dtype=np.int64))]
-        starts += [plan for other, plan in earlier.items() if scenario.allows_plans_of(other)]
-        start = _best([carried_over(problem, units, exams[allowed]) for units, exams in starts])
-        weights = [1 if later.name == "present" else 4 for later in scenarios[position:]]
+    def __init__(self, case: Case, municipal: Integers, scenarios: list[Scenario], search: Search) -> None:
+        """``scenarios`` come in order of rising freedom."""
+        self._variants = {scenario: _variant(case, municipal, scenario) for scenario in scenarios}
+        self._today, self._search = case.area.existing, search
+        self._outcomes: dict[Scenario, Outcome] = {}
+        self.answers: dict[Scenario, Solved | NoPlan] = {}
+
+    def climb(self) -> Iterator[Scenario]:
+        """Yield each scenario whose answer has changed. Time left by the first pass goes to the unproven."""
+        scenarios = list(self._variants)
+        for attempt in range(1 if self._search.budget.iterations else 2):
+            for position, scenario in enumerate(scenarios):
+                need, all_needs = self._need(scenario), sum(map(self._need, scenarios[position:]))
+                if self._try(scenario, self._search.budget.remaining * need / max(all_needs, 1), attempt):
+                    yield scenario
+
+    def _need(self, scenario: Scenario) -> int:
+        """Return a scenario's claim on the time that is left."""
+        answer = self.answers.get(scenario)
+        if isinstance(answer, Solved):
+            if self._search.settles(answer.checked.figures["served"], answer.bound):
+                return 0 if answer.moves_optimal or self._search.gap else 1
+        elif answer is not None and answer.status == "infeasible":
+            return 0
+        return 1 if scenario.name == "present" else 4
+
+    def _try(self, scenario: Scenario, seconds: float, attempt: int) -> bool:
+        """Search a scenario, and tell whether its answer changed."""
+        variant, before = self._variants[scenario], self._outcomes.get(scenario)
+        if attempt and before is None and not seconds:
+            return False
+        problem = variant.problem(int(self._today.sum()))
         try:
-            outcome = _solve(problem, start, search, search.budget.remaining * weights[0] / sum(weights))
+            found = _solve(problem, self._start(scenario, problem), self._search, seconds, attempt)
         except InfeasibleError:
-            solved[scenario] = NoPlan(
-                "infeasible", str(explain_no_plan(problem, variant.area, search.budget.remaining))
-            )
+            cause = explain_no_plan(problem, variant.area, max(seconds, EXPLAINING_SECONDS))
+            self.answers[scenario] = NoPlan("infeasible", str(cause))
+            return True
         except TimeLimitError as error:
-            solved[scenario] = NoPlan("failed", str(error))
-        else:
-            plan, exams = outcome.plan, np.zeros(len(allowed), dtype=np.int64)
-            exams[allowed] = plan.exams
-            earlier[scenario] = plan.units, exams
-            checked = Checked.of(variant, problem, plan)
-            solved[scenario] = Solved(checked, int(outcome.bound), outcome.moves_optimal)
-            _tighten_bounds(solved, scenario, problem)
-        yield dict(solved)
+            self.answers[scenario] = NoPlan("failed", str(error))
+            return True
+        outcome = self._outcomes[scenario] = _best_of_both(before, found)
+        if outcome != before:
+            checked = Checked.of(variant, problem, outcome.plan)
+            self.answers[scenario] = Solved(checked, int(outcome.bound), outcome.moves_optimal)
+            self._share_bounds()
+        return outcome != before
+
+    def _start(self, scenario: Scenario, problem: Problem) -> Plan | None:
+        """Return the best of today's network and the plans found for scenarios that are no freer."""
+        allowed = ~self._variants[scenario].reach.crosses_border
+        plans = [carried_over(problem, self._today, np.zeros(allowed.sum(), dtype=np.int64))]
+        for other, outcome in self._outcomes.items():
+            if scenario.allows_plans_of(other):
+                exams = np.zeros(len(allowed), dtype=np.int64)
+                exams[~self._variants[other].reach.crosses_border] = outcome.plan.exams
+                plans.append(carried_over(problem, outcome.plan.units, exams[allowed]))
+        return _best(plans)
+
+    def _share_bounds(self) -> None:
+        """What a scenario cannot serve, no less free one can, unless it is spared a guarantee."""
+        for scenario, answer in self.answers.items():
+            guarantee = self._variants[scenario].options.min_region_coverage
+            bounds = [
+                outcome.bound
+                for other, outcome in self._outcomes.items()
+                if other.allows_plans_of(scenario)
+                and self._variants[other].options.min_region_coverage == guarantee
+            ]
+            if isinstance(answer, Solved):
+                self.answers[scenario] = replace(answer, bound=int(min(bounds)))
 
 
 def _variant(case: Case, municipal: Integers, scenario: Scenario) -> Case:
@@ -105,11 +149,14 @@ def _variant(case: Case, municipal: Integers, scenario: Scenario) -> Case:
     return Case(options, replace(area, kept=kept), case.travel, reach)
 
 
-def _solve(problem: Problem, start: Plan | None, search: Search, seconds: float) -> Outcome:
+def _solve(problem: Problem, start: Plan | None, search: Search, seconds: float, attempt: int) -> Outcome:
     if start is not None and not problem.whole_towns and problem.least.sum() == problem.units:
         # Nothing can move, so the flow that made the plan proves it.
         return Outcome(start, start.served)
-    found = search.insist(problem, seconds) if start is None else search.solve(problem, seconds, start=start)
+    if start is None:
+        found: Outcome | None = search.insist(problem, seconds)
+    else:
+        found = search.solve(problem, seconds, start=start, attempt=attempt) if seconds else None
     plan = _best([start, None if found is None else _with_every_unit(problem, found.plan)])
     if plan is None:
         raise TimeLimitError(tr("Time ran out before any plan was found: raise the time limit."))
@@ -137,12 +184,8 @@ def _best(plans: list[Plan | None]) -> Plan | None:
     return best
 
 
-def _tighten_bounds(solved: dict[Scenario, Solved | NoPlan], latest: Scenario, problem: Problem) -> None:
-    """What a scenario cannot serve, no less free one can; but today's network is free of the guarantees."""
-    freer = solved[latest]
-    for scenario, earlier in solved.items():
-        comparable = latest.allows_plans_of(scenario) and not (
-            problem.has_guarantees and scenario.name == "present"
-        )
-        if comparable and isinstance(earlier, Solved) and isinstance(freer, Solved):
-            solved[scenario] = replace(earlier, bound=min(earlier.bound, freer.bound))
+def _best_of_both(before: Outcome | None, found: Outcome) -> Outcome:
+    if before is None:
+        return found
+    plan = found.plan if found.plan.beats(before.plan) else before.plan
+    return Outcome(plan, min(before.bound, found.bound), max(before.moved_bound, found.moved_bound))

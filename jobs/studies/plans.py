@@ -17,6 +17,7 @@ from ...interface.progress import Progress
 from ...interface.siting import CoverageRulesOptions
 from ...interface.text import tr
 from ...solvers.budget import Budget
+from ...solvers.coverage.methods import get_ready
 from ...solvers.coverage.problem import Integers, Plan, Problem
 from ...solvers.studies.search import Search
 from ..core.result import Result
@@ -99,7 +100,8 @@ class Entry:
 
 
 def start_search(options: CoverageRulesOptions, progress: Progress) -> Search:
-    """Start the study's clock."""
+    """Start the study's clock, once the solver is compiled."""
+    get_ready(options.method, progress, whole_towns=options.whole_towns)
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     # The number of cores shapes the search, so a run that must be repeatable takes two on any machine.
     cores = 2 if options.iterations else min(available or 1, MOST_CORES)

@@ -49,7 +49,7 @@ class Investing:
                 break
             self._raise((budget.remaining - reserve) * (1.0 if attempt else 0.6), attempt)
             self._grow(budget.remaining - reserve)
-        if not self._open_counts():
+        if not self.search.gap and not self._open_counts():
             counts = list(range(curve.first + 1, curve.end()[0] + 1))
             spare = min(budget.remaining - reserve, LONGEST_TRAVEL_SECONDS * len(counts) / self.search.cores)
             self._shorten_travel(counts, spare)

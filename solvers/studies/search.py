@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from ..budget import Budget
 from ..coverage.problem import Outcome, Plan, Problem
 from ..coverage.solve import solve
 
+LAST_CHANCE_SECONDS = 1.0
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
@@ -60,7 +62,11 @@ class Search:
 
     def insist(self, problem: Problem, seconds: float) -> Outcome:
         """Return a plan that the study cannot do without, even if it takes all the time that is left."""
-        outcome = self.solve(problem, seconds) or self.solve(problem, math.inf)
+        outcome = self.solve(problem, seconds)
+        if outcome is None:
+            left = max(self.budget.remaining, LAST_CHANCE_SECONDS)
+            last_chance = replace(self, budget=replace(self.budget, seconds=left, started=time.monotonic()))
+            outcome = last_chance.solve(problem, left)
         if outcome is None:
             raise TimeLimitError(tr("Time ran out before any plan was found: raise the time limit."))
         return outcome

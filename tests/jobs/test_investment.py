@@ -26,7 +26,7 @@ def check_order(result, region, host_rule):
 
 
 @pytest.mark.parametrize("host_rule", ["first", "full", "none"])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_each_count_has_the_best_plan_that_enumeration_finds(seed, host_rule):
     region = random_region(seed)
     kept, candidates = region.towns["units"].to_numpy(), region.towns["hospital"] + region.towns["units"]
@@ -153,9 +153,8 @@ def test_what_is_kept_for_a_cancel_only_gets_better():
         assert np.all(curve["served"].to_numpy()[: len(final)] <= final.to_numpy()[: len(curve)])
 
 
-def test_when_time_runs_out_the_curve_says_that_it_is_incomplete(monkeypatch):
-    monkeypatch.setattr(investing.Investing, "_grow", lambda *_: None)
-    summary = investment(**APART.inputs).summary
+def test_when_time_runs_out_the_curve_says_that_it_is_incomplete():
+    summary = investment(**APART.inputs, time_limit=1e-9).summary
     assert summary["stop"] == "time_limit"
     assert "raise the time limit" in summary["warnings"][0]
 

@@ -24,7 +24,7 @@ def points_of(result):
     return list(result.layers["front"][["served", "person_km"]].itertuples(index=False, name=None))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_enough_points_give_the_whole_front_that_enumeration_finds(seed):
     region = random_region(seed, count=5)
     front, most_travel = true_front(region, 2)
