@@ -66,7 +66,7 @@ class LayoutOptions(Options):
         default=None,
         advanced=True,
     )
-    sites: SourceLike | None = option(
+    site_layer: SourceLike | None = option(
         Source(),
         "Separate sites",
         "A layer of sites, such as hospitals, to use in place of the towns. The fields that describe sites "
@@ -75,21 +75,21 @@ class LayoutOptions(Options):
         advanced=True,
     )
     site_id_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: id field",
         "When unset, it has the same name as the towns' id field. A site that has a town's id is that town.",
         default=None,
         advanced=True,
     )
     site_region_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: health region field",
         "Needed only when its name differs from the towns' field.",
         default=None,
         advanced=True,
     )
     site_capacity_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: capacity field",
         "Exams a year that one unit does at each site. An empty cell takes the usual capacity.",
         default=None,
@@ -149,21 +149,21 @@ class CandidateOptions(Options):
         advanced=True,
     )
     site_keep_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: kept units field",
         "At least this many units stay at each site.",
         default=None,
         advanced=True,
     )
     site_existing_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: existing units field",
         "The units that each site has today.",
         default=None,
         advanced=True,
     )
     site_max_units_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: most units field",
         "The most units that each site can house. An empty cell is no limit.",
         default=None,

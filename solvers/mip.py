@@ -9,15 +9,20 @@ solution = solve(model, seconds=5)
 from __future__ import annotations
 
 import atexit
+import contextlib
 import copy
+import ctypes
 import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+import ortools
 from numpy.typing import ArrayLike, NDArray
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt import solution_pb2 as solutions
@@ -272,9 +277,9 @@ def _run(
     stop: Callable[[], bool] | None,
 ) -> Any:
     """Solve in a thread of its own, so that the caller can leave a solver that overruns."""
-    # SCIP prints harmless errors when it is given an interrupter, so it gets one only if the caller may stop it.
-    is_interruptible = solver != "highs" and (solver != "scip" or stop is not None)
-    interrupter = PySolveInterrupter() if is_interruptible else None
+    interrupter = None if solver == "highs" else PySolveInterrupter()
+    if solver == "scip":
+        _quieten_scip()
     outcome: list[Any] = []
 
     def work() -> None:
@@ -304,6 +309,14 @@ def _run(
             return None
         raise outcome[0]
     return outcome[0]
+
+
+@cache
+def _quieten_scip() -> None:
+    """SCIP prints harmless errors whenever it may be interrupted, and MathOpt has no option against it."""
+    for library in Path(ortools.__path__[0], ".libs").glob("*scip*"):
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(str(library)).SCIPmessageSetErrorPrinting(None, None)
 
 
 def _read(result: Any, no_bound: float) -> Solution:

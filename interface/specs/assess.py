@@ -18,7 +18,7 @@ class _PresentOptions(Options):
         default="units",
     )
     site_units_field: str | None = option(
-        Field("sites"),
+        Field("site_layer"),
         "Separate sites: units field",
         "The units that each site has today.",
         default=None,

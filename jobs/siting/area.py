@@ -133,14 +133,14 @@ def whole_exams(demand: Floats, towns: Places, progress: Progress) -> Integers:
 
 
 def _read_sites(options: _AreaOptions, towns: Places, progress: Progress) -> Places:
-    if options.sites is not None:
+    if options.site_layer is not None:
         id_field = options.site_id_field or options.id_field
         return read_places(
-            options.sites, id_field=id_field, reading=options, prefer="sites", progress=progress
+            options.site_layer, id_field=id_field, reading=options, prefer="sites", progress=progress
         )
     if any(getattr(options, name) for name in options.declared if name.startswith("site_")):
         raise InputError(
-            tr("A field of the separate sites is named, but not their layer: give it (--sites).")
+            tr("A field of the separate sites is named, but not their layer: give it (--site-layer).")
         )
     return towns
 

@@ -183,11 +183,11 @@ def cover(options: CoverageOptions, area: Area, travel: Travel, progress: Progre
     case = make_case(options, area, travel)
     problem = case.problem(options.units)
     result = case.result(problem, case.solve(problem, progress))
-    _remark(area, options, result, progress)
+    remark(area, options, result, progress)
     return result
 
 
-def _remark(area: Area, options: CoverageOptions, result: Result, progress: Progress) -> None:
+def remark(area: Area, options: CoverageOptions, result: Result, progress: Progress) -> None:
     """Say why a plan is empty or leaves units over, which a map alone does not."""
     if not area.demand.any():
         progress.warn(tr("No town has any demand in the field {field}.", field=options.demand_field))

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .allocation import allocate
+from .ledger import describe_sites
 from .live_flow import LiveFlow, empty_flow
-from .problem import Integers, Plan, Problem, total_by
+from .problem import Integers, Plan, Problem
 from .search import Stage
 from .walk import SITE, WALK, Walk, take_steps
 
@@ -19,6 +20,8 @@ STEPS_PER_KM = 1000
 COVERAGE_HEAT = 0.03
 TRAVEL_HEAT = 0.15
 COOLING = 6.0
+# While travel is shortened, an exam is worth between so many longest trips. Less lets a run lose some for a time.
+EXAM_WORTH = (15, 1000)
 # Compiled code cannot be stopped, so a run is cut into slices of about this many steps x arcs a site.
 SLICE = 20_000
 
@@ -31,13 +34,16 @@ class Terms:
     km: float
     heat: float
     move: float
-    # What a unit is thought to add: a first guess of the price of units.
-    unit: float
     served_first: bool = True
 
 
-def choose_terms(problem: Problem, plan: Plan, stage: Stage, random: np.random.Generator) -> Terms:
-    """Return the terms for a run. Where no one choice is right, runs differ at random."""
+def choose_terms(
+    problem: Problem, plan: Plan, stage: Stage, random: np.random.Generator, *, strict: bool
+) -> Terms:
+    """Return the terms for a run. Where no one choice is right, runs differ at random.
+
+    A ``strict`` run gives up no exams for shorter travel: a whole map would not win them all back.
+    """
     working = problem.capacity[problem.useful > 0]
     unit_exams = min(
         float(np.median(working)) if len(working) else 1.0,
@@ -50,11 +56,11 @@ def choose_terms(problem: Problem, plan: Plan, stage: Stage, random: np.random.G
         return math.exp(random.uniform(math.log(low), math.log(high)))
 
     if stage is Stage.TRAVEL:
-        exam = round(longest * between(3, 300))
-        return Terms(exam, STEPS_PER_KM, TRAVEL_HEAT * unit_km, 30 * unit_km, unit_km / 2)
+        exam = round(longest * (EXAM_WORTH[1] if strict else between(*EXAM_WORTH)))
+        return Terms(exam, STEPS_PER_KM, TRAVEL_HEAT * unit_km, 30 * unit_km)
     if stage is Stage.MOVES:
         heat = COVERAGE_HEAT * unit_exams * between(0.02, 1)
-        return Terms(1, 0, heat, heat * between(1, 5), 0)
+        return Terms(1, 0, heat, heat * between(1, 5))
     if problem.km_price or plan.person_km > 0.99 * problem.km_cap - 2 * longest / STEPS_PER_KM:
         # Under a cap that binds, an exam is worth at least the longest trip that is made.
         used = float(problem.km[plan.exams > 0].max(initial=0))
@@ -62,29 +68,24 @@ def choose_terms(problem: Problem, plan: Plan, stage: Stage, random: np.random.G
         exam = max(1, round(min(worth_km * STEPS_PER_KM, 1e4 * longest)))
         hottest = COVERAGE_HEAT * unit_exams * exam
         heat = between(min(hottest, TRAVEL_HEAT * unit_km), hottest * 1.001)
-        return Terms(exam, STEPS_PER_KM, heat, 0, 0.3 * unit_exams * exam, served_first=False)
+        return Terms(exam, STEPS_PER_KM, heat, 0, served_first=False)
     heat = COVERAGE_HEAT * unit_exams * between(0.6, 1.5)
-    return Terms(1, 0, heat, heat / COOLING, _least_work(problem, plan) + 0.05 * unit_exams)
+    return Terms(1, 0, heat, heat / COOLING)
 
 
-def _least_work(problem: Problem, plan: Plan) -> float:
-    """Return what the idlest units that could go are doing, which is about what a unit adds."""
-    last_unit = total_by(problem.site, plan.exams, problem.site_count) - problem.capacity * (plan.units - 1)
-    can_go = plan.units > problem.fewest
-    return 0.8 * max(0.0, float(np.quantile(last_unit[can_go], 0.02))) if can_go.any() else 0.0
-
-
-def slices(steps: int, heat: float, arcs_a_site: float) -> Iterator[tuple[int, float, float]]:
+def slices(
+    steps: int, heat: float, arcs_a_site: float, further: float = 1.0
+) -> Iterator[tuple[int, float, float]]:
     """Cut a run into slices: their steps, their first heat and the cooling at each step."""
-    cooling, size = COOLING ** (-1 / max(steps, 1)), max(10, int(SLICE / max(arcs_a_site, 10)))
+    cooling, size = (COOLING * further) ** (-1 / max(steps, 1)), max(10, int(SLICE / max(arcs_a_site, 1)))
     for done in range(0, steps, size):
-        yield min(size, steps - done), heat * cooling**done, cooling
+        yield min(size, steps - done), float(heat) * cooling**done, cooling
 
 
 def anneal(
     problem: Problem, start: Plan, limit: int, terms: Terms, steps: int, seed: int, stop: Callable[[], bool]
-) -> tuple[list[Plan], float]:
-    """Return the best plans met with about ``limit`` units, and the last price of a unit."""
+) -> list[Plan]:
+    """Return the best plans met with about ``limit`` units."""
     flow, walk = _prepare(problem, np.minimum(start.units, problem.useful), limit, terms)
     take_steps(flow, walk, problem.site_count, 0, 0.0, 1.0, seed)
     if len(walk.movable):
@@ -96,7 +97,7 @@ def anneal(
             take_steps(flow, walk, 0, *piece, seed + number)
     placings = np.unique(walk.best_units[np.isfinite(walk.best_ranks[:, 0])], axis=0)
     plans = [allocate(problem, units) for units in placings]
-    return [plan for plan in plans if plan is not None], float(walk.state["unit_price"][0])
+    return [plan for plan in plans if plan is not None]
 
 
 def _prepare(problem: Problem, units: Integers, limit: int, terms: Terms) -> tuple[LiveFlow, Walk]:
@@ -120,16 +121,13 @@ def _prepare(problem: Problem, units: Integers, limit: int, terms: Terms) -> tup
     flow.nodes["amount"][first_town:] = flow.nodes["slack"][first_town:] = problem.demand
 
     sites = np.zeros(count, dtype=SITE)
-    sites["fewest"], sites["most"], sites["opening"] = problem.fewest, problem.useful, problem.opening
-    sites["present"] = 0 if problem.present is None else problem.present
-    sites["exempt"], sites["least_load"] = problem.exempt, problem.least_load
-    sites["capacity"], sites["own_demand"] = problem.capacity, problem.own_demand
+    describe_sites(sites, problem)
     sites["home"] = np.where(problem.own_pair >= 0, first_town + problem.home, -1)
     sites["duty"] = count + np.arange(count) if has_duties else -1
 
     state = np.zeros(1, dtype=WALK)
     state["exam_worth"], state["duty_bonus"], state["move_cost"] = terms.exam, bonus, terms.move
-    state["unit_cost"], state["unit_price"], state["unit_limit"] = 2.0**-10, terms.unit, limit
+    state["unit_cost"], state["unit_price"], state["unit_limit"] = 2.0**-10, -1, limit
     state["served_first"], state["must_cover_home"] = terms.served_first, problem.host_rule == "full"
 
     changes = np.zeros((count + 2, 2), dtype=np.int64)

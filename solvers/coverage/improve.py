@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from .. import mip
-from .annealing import Terms, anneal, choose_terms
+from .annealing import anneal, choose_terms
+from .packing import pack
 from .problem import Plan, Problem, total_by
 from .search import Lane, Search, Stage
 from .windows import Exchange, Map, Window, cut_window
@@ -20,6 +20,7 @@ WINDOW_STEPS = 120
 WINDOW_SITES = (25, 70)
 MODEL_SITES = (12, 36)
 MODEL_NODES = 30
+MODEL_EVERY = 4
 
 
 class Improver:
@@ -29,8 +30,6 @@ class Improver:
         self.search = search
         self.map = Map(search.problem)
         self.exchange = Exchange(search)
-        # What a unit is worth, in exams or person-km. Each run passes it on to the next.
-        self._unit_price: float | None = None
 
     def lane(self, number: int) -> Lane:
         """Return a lane. The first one starts by annealing the whole map."""
@@ -40,19 +39,14 @@ class Improver:
             plan = search.plan
             if plan is None or search.budget.spent(done):
                 return
-            if search.problem.whole_towns:
-                self._solve_window(plan, random)
-            elif done == number == 0:
+            if done == number == 0:
                 self._anneal_all(plan, random)
-            elif self._binds(plan) and done % 4 == 0:
+            elif search.problem.has_guarantees and not search.problem.whole_towns and done % MODEL_EVERY == 0:
+                # Annealing on a flow does not see the guarantees: its plans are only checked against them.
                 self._solve_window(plan, random)
             else:
                 self._anneal_window(plan, random)
             yield
-
-    def _binds(self, plan: Plan) -> bool:
-        """Annealing with flows does not see the guarantees, so where they bind the model must help."""
-        return self.search.problem.has_guarantees
 
     def _anneal_all(self, plan: Plan, random: np.random.Generator) -> None:
         problem = self.search.problem
@@ -69,16 +63,12 @@ class Improver:
         self, problem: Problem, plan: Plan, limit: int, steps: int, random: np.random.Generator
     ) -> list[Plan]:
         search = self.search
-        terms = choose_terms(search.problem, search.plan or plan, search.stage, random)
-        currency = terms.km if search.stage is Stage.TRAVEL else terms.exam
-        known = terms.unit / currency if self._unit_price is None else self._unit_price
-        steps *= int(np.count_nonzero(problem.useful > problem.fewest))
-        seed = int(random.integers(2**30))
-        plans, price = _annealer(problem)(
-            problem, plan, limit, replace(terms, unit=known * currency), steps, seed, search.is_over
+        terms = choose_terms(
+            search.problem, search.plan or plan, search.stage, random, strict=problem is search.problem
         )
-        self._unit_price = known + 0.2 * (price / currency - known)
-        return plans
+        steps *= int(np.count_nonzero(problem.useful > problem.fewest))
+        run = pack if problem.whole_towns else anneal
+        return run(problem, plan, limit, terms, steps, int(random.integers(2**30)), search.is_over)
 
     def _solve_window(self, plan: Plan, random: np.random.Generator) -> None:
         search = self.search
@@ -106,10 +96,3 @@ class Improver:
             received = total_by(problem.town, plan.exams, problem.town_count)
             wanting = np.sqrt(np.maximum(0, problem.reachable - received))
         return cut_window(problem, plan, self.map.pick(size, wanting, random, centres=centres))
-
-
-Annealer = Callable[[Problem, Plan, int, Terms, int, int, Callable[[], bool]], tuple[list[Plan], float]]
-
-
-def _annealer(problem: Problem) -> Annealer:
-    return anneal

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..compiled import compiled_with
+from ...compiled import compiled_with
 
 # None of them allocates memory, so none needs numba's reference counts.
 kernel = compiled_with(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)

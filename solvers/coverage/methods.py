@@ -6,10 +6,11 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ...interface.progress import Progress
 from ...interface.text import tr
 from .proof import prove, solve_whole
 from .search import Lane, Search
@@ -91,6 +92,21 @@ def exact(search: Search, threads: int) -> None:
     solve_whole(search, form, search.budget.remaining, nodes=search.budget.iterations)
 
 
+def _assis(search: Search, threads: int, name: str) -> None:
+    """Run one of the paper's heuristics. The linear bound beside it gives the gap, and ends it when optimal."""
+    _load(search, "assis")
+    from .assis import iterated_greedy, variable_neighbourhood
+
+    def searching() -> Lane:
+        steps = iterated_greedy(search) if name == "igs" else variable_neighbourhood(search)
+        limit = search.budget.iterations
+        for _ in islice(steps, None if limit is None else limit + 1):
+            yield from _until_first_plan(search)
+            yield
+
+    search.run([searching(), prove(search, linear_only=True)], threads)
+
+
 def _until_first_plan(search: Search) -> Lane:
     """Some rules defeat the greedy start. The model then finds a first plan, or proves that there is none."""
     while search.plan is None:
@@ -100,20 +116,35 @@ def _until_first_plan(search: Search) -> Lane:
         yield
 
 
-def _load(search: Search, kind: str) -> None:
-    """Get compiled code ready. Compiling happens once after installing, and is not charged to the search."""
-    if kind in _loaded:
-        return
+def get_ready(method: str, progress: Progress, *, whole_towns: bool) -> None:
+    """Get a method's compiled code ready ahead of a series of searches."""
+    if method != "exact":
+        _announce_loading(progress, "whole" if whole_towns else "split", *["assis"] * (method != "auto"))
+
+
+def _announce_loading(progress: Progress, *kinds: str) -> None:
     message = tr("Compiling the search. This happens only once, and takes a few seconds.")
-    notice = threading.Timer(COMPILING_SECONDS, search.budget.progress.log, [message])
-    started = time.monotonic()
+    notice = threading.Timer(COMPILING_SECONDS, progress.log, [message])
     notice.start()
     try:
-        warm_up(kind)
+        warm_up(*kinds)
     finally:
         notice.cancel()
+
+
+def _load(search: Search, kind: str) -> None:
+    """Compiling happens once after installing, and is not charged to the search."""
+    if kind in _loaded:
+        return
+    started = time.monotonic()
+    _announce_loading(search.budget.progress, kind)
     if (seconds := time.monotonic() - started) > COMPILING_SECONDS:
         search.budget = replace(search.budget, seconds=search.budget.seconds + seconds)
 
 
-METHODS: dict[str, Callable[[Search, int], None]] = {"auto": auto, "exact": exact}
+METHODS: dict[str, Callable[[Search, int], None]] = {
+    "auto": auto,
+    "exact": exact,
+    "igs": partial(_assis, name="igs"),
+    "gvns": partial(_assis, name="gvns"),
+}

@@ -24,7 +24,7 @@ DOMINANT = 0.7
 def prove(search: Search, *, linear_only: bool = False) -> Lane:
     """Tighten the search's bound, and offer the plans that turn up on the way."""
     form = search.stage.formulate(search.problem, search.plan)
-    relaxed = yield from _relax(search, form)
+    relaxed = yield from _relax(search, form, for_plan=not linear_only)
     if linear_only:
         return
     if relaxed.status != "optimal":
@@ -55,10 +55,19 @@ def solve_whole(
     proving: bool = False,
 ) -> bool:
     """Give the whole model to HiGHS. Tell whether it finished."""
+    model, hint = form.model, None if search.plan is None else form.values_of(search.plan)
+    if search.stage is Stage.COVERAGE and search.is_whole and math.isfinite(search.problem.km_cap):
+        # A cap cuts the last exam in two, and the solver would not know that only whole ones count.
+        model = model.copy()
+        counted, exams = np.flatnonzero(model.cost), model.cost[model.cost != 0]
+        model.cost[:] = 0
+        total = model.add_variables(1, upper=search.problem.demand.sum(), integer=True, cost=1)
+        model.add_row(np.append(counted, total), np.append(exams, -1), lower=0)
+        hint = None if hint is None else np.append(hint, search.score)
     solution = mip.solve(
-        form.model,
+        model,
         seconds=seconds,
-        hint=None if search.plan is None else form.values_of(search.plan),
+        hint=hint,
         gap=max(gap, search.gap),
         absolute_gap=0.9 if search.is_whole else 0.5 * search.tolerance,
         nodes=nodes,
@@ -73,12 +82,16 @@ def solve_whole(
     return solution.status in ("optimal", "infeasible")
 
 
-def _relax(search: Search, form: Formulation) -> Generator[None, None, mip.Solution]:
+def _relax(search: Search, form: Formulation, *, for_plan: bool) -> Generator[None, None, mip.Solution]:
     relaxed = mip.solve(form.model, seconds=search.budget.remaining, relax=True, stop=search.is_over)
     search.is_infeasible |= relaxed.status == "infeasible" and search.plan is None
     if len(relaxed.duals):
         search.tighten(form.model.bound_from(relaxed.duals))
-    if relaxed.found and np.allclose(relaxed.values[form.units], relaxed.whole(form.units), atol=1e-3):
+    if (
+        for_plan
+        and relaxed.found
+        and np.allclose(relaxed.values[form.units], relaxed.whole(form.units), atol=1e-3)
+    ):
         search.offer(form.plan_of(relaxed))
     yield
     return relaxed

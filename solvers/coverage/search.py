@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 
+import numpy as np
+
 from ...interface.text import tr
 from ..budget import Budget
 from .formulation import Formulation
@@ -19,8 +21,6 @@ Lane = Iterator[None]
 REPORT_SECONDS = 2.0
 # What a solver's bound may be off by, given its tolerances, before it is rounded down to a whole number.
 BOUND_MARGIN = 0.05
-# In person-km. It drops units that shorten no trip, and is too small to lengthen one.
-UNIT_COST = 1e-4
 
 
 class Stage(IntEnum):
@@ -43,7 +43,6 @@ class Stage(IntEnum):
             if problem.present is not None:
                 form.model.add_row(form.moved, upper=plan.moved)
             form.model.cost = -form.travel_cost()
-            form.model.cost[form.units] = -UNIT_COST
         return form
 
 
@@ -61,7 +60,8 @@ class Search:
         enough: int | None = None,
     ) -> None:
         self.problem, self.stage, self.budget, self.plan = problem, stage, budget, plan
-        self.gap, self.enough = gap, enough
+        self.start, self.gap, self.enough = plan, gap, enough
+        self.random = np.random.default_rng([budget.seed, stage])
         self.is_whole = stage is Stage.MOVES or (stage is Stage.COVERAGE and not problem.km_price)
         self.is_infeasible = False
         self.lock = threading.RLock()
@@ -116,8 +116,6 @@ class Search:
         """Return a solver's bound as the score that it allows."""
         if self.is_whole:
             return math.floor(bound + BOUND_MARGIN + 1e-9 * abs(bound))
-        if self.stage is Stage.TRAVEL and self.plan is not None:
-            return bound + UNIT_COST * min(self.problem.units, int(self.problem.useful.sum()))
         return bound
 
     def offer(self, plan: Plan | None) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import replace
 
@@ -14,13 +13,17 @@ from ..budget import Budget
 from .allocation import allocate
 from .greedy import greedy_plan
 from .methods import METHODS
-from .problem import Integers, Outcome, Plan, Problem
+from .problem import Integers, Outcome, Plan, Problem, total_by
 from .search import Search, Stage
 
-# Unless told otherwise, each later stage takes this long for a site that can change, within these limits.
+# Unless told otherwise, shortening travel takes this long for each site, but no less than the second figure.
 SECONDS_A_SITE = 0.002
 LEAST_SECONDS = 0.8
-SHARE_OF_TIME = 0.12
+# The shares of the time that are kept for the later stages while coverage is not proven.
+TRAVEL_SHARE = 0.12
+MOVES_SHARE = 0.3
+# Each tie between sites takes a flow to settle, after the time is up.
+MOST_TIES = 20
 
 
 def solve(
@@ -52,11 +55,9 @@ def solve(
         else [Stage.MOVES] * (problem.present is not None) + [Stage.TRAVEL] * (travel_seconds != 0)
     )
     wanted = max(LEAST_SECONDS, SECONDS_A_SITE * np.count_nonzero(problem.useful))
-    kept_back = SHARE_OF_TIME * budget.seconds * len(later)
-    if travel_seconds and later:
-        kept_back += min(travel_seconds, 0.75 * budget.seconds) - SHARE_OF_TIME * budget.seconds
-
-    share = max(0.0, 1 - kept_back / budget.seconds) if budget.seconds else 1.0
+    for_travel = min(travel_seconds / max(budget.seconds, 1e-9), 0.6) if travel_seconds else TRAVEL_SHARE
+    for_travel *= Stage.TRAVEL in later
+    share = (1 - for_travel) * (1 - MOVES_SHARE * (Stage.MOVES in later))
     first = replace(budget, seconds=share * budget.seconds, progress=budget.progress.part(0, share))
     search = Search(problem, Stage.COVERAGE, first, given, gap=gap, enough=enough)
     if method == "auto":
@@ -71,14 +72,14 @@ def solve(
         )
     plan = given if given is not None and given.beats(plan) else plan
 
-    spent, proofs = budget.elapsed, {}
+    proofs = {}
     for position, stage in enumerate(later):
-        seconds = max(wanted, SHARE_OF_TIME * spent)
-        if method == "exact" or budget.iterations is not None:
-            seconds = math.inf
-        if stage is Stage.TRAVEL and travel_seconds:
-            seconds = travel_seconds
-        portion = budget.portion(min(seconds, budget.remaining / (len(later) - position)))
+        seconds = budget.remaining
+        if stage is Stage.MOVES:
+            seconds = max(seconds - for_travel * budget.seconds, seconds / 2)
+        elif travel_seconds or (method != "exact" and budget.iterations is None):
+            seconds = travel_seconds or max(wanted, budget.elapsed * TRAVEL_SHARE / (1 - TRAVEL_SHARE))
+        portion = budget.portion(seconds)
         ends = share + (1 - share) * np.array([position, position + 1]) / len(later)
         proofs[stage] = Search(problem, stage, replace(portion, progress=budget.progress.part(*ends)), plan)
         budget = _work(proofs[stage], "exact" if method == "exact" else "auto", threads, budget)
@@ -86,7 +87,7 @@ def solve(
         if stage is Stage.TRAVEL and found.moved > plan.moved:
             del proofs[stage]  # More exams turned up at the cost of moves, which its model forbade.
         plan = found
-    search.plan = plan = problem.trimmed(_reallocated(problem, plan))
+    search.plan = plan = _without_spare_units(problem, _reallocated(problem, plan))
     return Outcome(
         plan,
         search.bound,
@@ -140,3 +141,22 @@ def _reallocated(problem: Problem, plan: Plan) -> Plan:
     """Windows are allocated one at a time, so the whole may still be improved."""
     better = None if problem.whole_towns else allocate(problem, plan.units)
     return better if better is not None and better.beats(plan) else plan
+
+
+def _without_spare_units(problem: Problem, plan: Plan) -> Plan:
+    """Drop idle units, and those whose work other sites can take over from just as near."""
+    plan = problem.trimmed(plan)
+    is_open = plan.units[problem.site] > 0
+    _, trip, equals = np.unique(
+        [problem.town[is_open], problem.km[is_open]], axis=1, return_inverse=True, return_counts=True
+    )
+    tied = total_by(
+        problem.site[is_open], plan.exams[is_open] * (equals[trip.ravel()] > 1), problem.site_count
+    )
+    last_unit = total_by(problem.site, plan.exams, problem.site_count) - problem.capacity * (plan.units - 1)
+    for site in np.flatnonzero(
+        (plan.units > problem.fewest) & (tied >= last_unit) & (not problem.whole_towns)
+    )[:MOST_TIES]:
+        fewer = allocate(problem, plan.units - (np.arange(problem.site_count) == site))
+        plan = problem.trimmed(fewer) if fewer is not None and fewer.beats(plan) else plan
+    return plan

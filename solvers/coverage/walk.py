@@ -21,7 +21,7 @@ WALK = np.dtype(
     # What things are worth, in the flow's profit.
     [(name, np.float64) for name in ("exam_worth", "duty_bonus", "move_cost", "unit_cost", "unit_price")]
     # Where the walk stands. ``value`` leaves out the moves and the price of units.
-    + [(name, np.int64) for name in ("unit_limit", "units", "served", "moved")]
+    + [(name, np.int64) for name in ("unit_limit", "units", "served", "moved", "steps_off")]
     + [("value", np.float64), ("served_first", np.bool_), ("must_cover_home", np.bool_)],
     align=True,
 )
@@ -30,6 +30,8 @@ ADD, DROP, JUMP = 0.1, 0.1, 0.05
 # How far the number of units may float above the limit, and how fast their price answers.
 OVERDRAFT = 2
 PRICE_STEP = 0.2
+# Steps for each site that the number of units may spend away from the limit.
+PATIENCE = 8
 
 
 class Walk(NamedTuple):
@@ -88,8 +90,8 @@ def _record(flow: LiveFlow, walk: Walk) -> None:
 
 
 @helper
-def _try(flow: LiveFlow, walk: Walk, count: int, least_gain: float) -> None:
-    """Make the first ``count`` changes if together they gain at least ``least_gain``."""
+def _try(flow: LiveFlow, walk: Walk, count: int, least_gain: float, keep: bool) -> float:
+    """Return what the first ``count`` changes gain, or minus infinity if it is less than ``least_gain``."""
     sites, state, changes = walk.sites, walk.state[0], walk.changes
     value, own, moved, units = 0.0, 0, 0, 0
     for row in range(count):
@@ -98,9 +100,11 @@ def _try(flow: LiveFlow, walk: Walk, count: int, least_gain: float) -> None:
             effect = _resize(flow, sites, state, index, size)
             value, own, moved = value + effect[0], own + effect[1], moved + effect[2]
             units += size - sites[index].units
-    accepted = settle(flow, least_gain - value + state.unit_price * units + state.move_cost * moved)
-    if accepted:
-        state.value += value + flow.tally[0].profit
+    charge = state.move_cost * moved + (rent(state, units) if keep else 0.0)
+    is_enough = settle(flow, least_gain - value + charge)
+    value += flow.tally[0].profit
+    if is_enough and keep:
+        state.value += value
         state.served += own + flow.tally[0].exams
         state.moved += moved
         state.units += units
@@ -108,7 +112,53 @@ def _try(flow: LiveFlow, walk: Walk, count: int, least_gain: float) -> None:
             if changes[row, 0] >= 0:
                 sites[changes[row, 0]].units = changes[row, 1]
         _record(flow, walk)
-    close_journal(flow, accepted)
+    close_journal(flow, is_enough and keep)
+    return value - charge if is_enough else -math.inf
+
+
+@helper
+def rent(state: Any, added: int) -> float:
+    """Return the price of so many more units. Nothing is paid back for falling far below the limit."""
+    floor = state.unit_limit - OVERDRAFT
+    return float(state.unit_price * (max(state.units + added, floor) - max(state.units, floor)))
+
+
+@helper
+def adjust_price(state: Any, heat: float, movable: int) -> bool:
+    """Nudge the price of units towards their limit. Tell whether it is so far off that it must be set anew."""
+    excess = max(-OVERDRAFT, state.units - state.unit_limit)
+    is_unset = state.unit_price < 0
+    state.unit_price = max(0.0, state.unit_price + PRICE_STEP * heat * excess / movable)
+    state.steps_off = state.steps_off + 1 if excess > 0 or (excess < 0 and state.unit_price > 0) else 0
+    if is_unset or state.steps_off > PATIENCE * movable:
+        state.steps_off = 0
+        return True
+    return False
+
+
+@helper
+def _step_size(walk: Walk, row: int, index: int, grow: bool) -> bool:
+    """Put in a row of changes a site's next size up or down, and tell whether it may have it."""
+    site, whole_town = walk.sites[index], walk.state[0].must_cover_home
+    size = max(site.units + 1, site.opening * whole_town) if grow else site.units - 1
+    size = 0 if whole_town and size < site.opening else size
+    walk.changes[row, 0], walk.changes[row, 1] = index, size
+    return bool(site.fewest <= size <= site.most)
+
+
+@helper
+def _fair_price(flow: LiveFlow, walk: Walk) -> float:
+    """Return a price of units at which their number will return to the limit, or stay there."""
+    state, best_added, best_dropped = walk.state[0], 0.0, -math.inf
+    for index in walk.movable:
+        if state.units <= state.unit_limit and _step_size(walk, np.int64(0), index, np.bool_(True)):
+            added = walk.changes[0, 1] - walk.sites[index].units
+            best_added = max(best_added, _try(flow, walk, np.int64(1), best_added, np.bool_(False)) / added)
+        if state.units >= state.unit_limit and _step_size(walk, np.int64(0), index, np.bool_(False)):
+            best_dropped = max(best_dropped, _try(flow, walk, np.int64(1), best_dropped, np.bool_(False)))
+    if best_dropped == -math.inf:
+        return best_added
+    return max(0.0, -best_dropped if state.units > state.unit_limit else (best_added - best_dropped) / 2)
 
 
 @helper
@@ -132,7 +182,7 @@ def _with_a_unit_to_give(walk: Walk) -> int:
 @helper
 def _propose(flow: LiveFlow, walk: Walk) -> bool:
     """Put a random move in the first two rows of changes."""
-    sites, state, changes = walk.sites, walk.state[0], walk.changes
+    sites, state = walk.sites, walk.state[0]
     kind = np.random.random()
     giver = -1 if kind < ADD else _with_a_unit_to_give(walk)
     taker = -1
@@ -143,15 +193,9 @@ def _propose(flow: LiveFlow, walk: Walk) -> bool:
         taker = _next_to(flow, town) % len(sites) if town >= 0 else -1
     if taker == giver or (giver < 0 and state.units >= state.unit_limit + OVERDRAFT):
         return False
-    changes[0, 0], changes[1, 0] = taker, giver
-    if giver >= 0:
-        site = sites[giver]
-        changes[1, 1] = 0 if state.must_cover_home and site.units == site.opening else site.units - 1
-    if taker >= 0:
-        site = sites[taker]
-        changes[0, 1] = max(site.units + 1, site.opening if state.must_cover_home else 0)
-        return bool(changes[0, 1] <= site.most)
-    return True
+    walk.changes[0, 0] = walk.changes[1, 0] = -1
+    can_give = giver < 0 or _step_size(walk, np.int64(1), giver, np.bool_(False))
+    return can_give and (taker < 0 or _step_size(walk, np.int64(0), taker, np.bool_(True)))
 
 
 @kernel
@@ -163,11 +207,11 @@ def take_steps(
     The number of units floats: their price rises while there are too many and falls while there are too few.
     """
     state = walk.state[0]
-    _try(flow, walk, given, -math.inf)
+    _try(flow, walk, given, -math.inf, np.bool_(True))
     np.random.seed(seed)
     for _ in range(steps):
         heat *= cooling
-        excess = max(-OVERDRAFT, state.units - state.unit_limit)
-        state.unit_price = max(0.0, state.unit_price + PRICE_STEP * heat * excess / len(walk.movable))
+        if adjust_price(state, heat, len(walk.movable)):
+            state.unit_price = _fair_price(flow, walk)
         if _propose(flow, walk):
-            _try(flow, walk, np.int64(2), heat * math.log(1 - np.random.random()))
+            _try(flow, walk, np.int64(2), heat * math.log(1 - np.random.random()), np.bool_(True))
