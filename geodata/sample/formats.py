@@ -94,9 +94,9 @@ def cnes_equipment_file(region: Region) -> bytes:
 
 
 def _equipment(region: Region) -> Iterator[tuple[str, str, str, int, int, str]]:
-    for town in region.towns[region.towns["infrastructure"] == 1].itertuples():
+    for town in region.towns.itertuples():
         code = town.code[:6]
-        yield code, "M", _ULTRASOUND, 2, 2, "1"
+        yield code, "M", _ULTRASOUND, 1, 1, "1"
         for manager, units in (("M", town.units_municipal), ("E", town.units - town.units_municipal)):
             if units:
                 yield code, manager, _MAMMOGRAPH, units + (units > 2), units, "1"

@@ -42,6 +42,11 @@ def whole(number: float) -> str:
     return format_number(round(number))
 
 
+def amount(demand: float) -> str:
+    """Write a demand, which in doctors may be a fraction."""
+    return whole(demand) if demand >= 1000 or float(demand).is_integer() else format_number(demand, ",.2f")
+
+
 def coverage_of(towns: Sequence[Town]) -> float:
     """Return the share of these towns' demand that is served."""
     demand = sum(town.demand for town in towns)
@@ -59,13 +64,13 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
     whole_plan, towns = towns is None, plan.towns if towns is None else towns
     ids = {town.id for town in towns}
     demand, unserved = sum(town.demand for town in towns), sum(town.unserved for town in towns)
-    label = tr("of the {demand} exams needed a year", demand=round(demand))
+    label = tr("of the {demand} exams needed a year", demand=amount(demand))
     if plan.result.spec.name in _JOBS_OF_ANY_DEMAND:
-        label = tr("served, of a demand of {demand}", demand=round(demand))
+        label = tr("served, of a demand of {demand}", demand=amount(demand))
     figures = [Headline(percent(coverage_of(towns)), label)]
     sites = [site for site in plan.sites if whole_plan or site["site"] in ids]
     # Separate sites belong to no town, so they cannot be counted by region.
-    if "sites" in plan.result.tables and (whole_plan or not plan.result.options.get("sites")):
+    if "sites" in plan.result.tables and (whole_plan or plan.sites_are_towns):
         units = sum(site["units"] for site in sites)
         label = tr("fixed unit") if units == 1 else tr("fixed units")
         if len(sites) > 1:
@@ -83,6 +88,9 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
     mean_km = mean_trip_km([trip for trip in plan.trips if trip["town"] in ids])
     if mean_km is not None:
         figures.append(Headline(format_number(mean_km, ",.1f") + " km", tr("mean trip to a fixed unit")))
+    if mean_km is not None and plan.result.spec.name in _JOBS_OF_ANY_DEMAND:
+        longest = max(trip["km"] for trip in plan.trips if trip["town"] in ids)
+        figures.append(Headline(format_number(longest, ",.1f") + " km", tr("longest trip")))
     if unserved:
         short = sum(town.unserved > 0 for town in towns)
         label = (
@@ -90,7 +98,7 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
             if short == 1
             else tr("left unserved, in {count} towns", count=short)
         )
-        figures.append(Headline(whole(unserved), label))
+        figures.append(Headline(amount(unserved), label))
     return figures
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
@@ -85,6 +86,11 @@ class Plan:
         return dict(sorted(regions.items())) if any(regions) else {}
 
     @property
+    def sites_are_towns(self) -> bool:
+        """Tell whether every site is a town, and not a place of its own such as a hospital."""
+        return {site["site"] for site in self.sites} <= {town.id for town in self.towns}
+
+    @property
     def names(self) -> dict[str, str]:
         """Return the towns' names by their ids."""
         return {town.id: town.name for town in self.towns}
@@ -116,6 +122,7 @@ def plans_of(result: SavedResult, region_field: str | None = None) -> list[Plan]
         _towns(result, rows, region_field),
         *(result.rows(table) for table in ("sites", "allocation", "routes", "stops")),
     )
+    _check_totals(shown)
     towns = {town.id: town for town in shown.towns}
     stacked = [_by_plan(result.rows(f"plan_{table}")) for table in ("towns", "sites", "allocation")]
     plans = []
@@ -170,6 +177,28 @@ def _check_numbers(result: SavedResult, table: str, fields: tuple[str, ...]) -> 
                     field=field,
                     layer=table,
                     rows=list_some(faulty),
+                )
+            )
+
+
+def _check_totals(plan: Plan) -> None:
+    """Refuse layers that disagree, as they do once rows are deleted or one layer is from another run."""
+    fixed, mobile = sum(town.fixed for town in plan.towns), sum(town.mobile for town in plan.towns)
+    demand = sum(town.demand for town in plan.towns)
+    totals = {
+        "sites": (sum(site["served"] for site in plan.sites), fixed),
+        "allocation": (sum(trip["served"] for trip in plan.trips), fixed),
+        "routes": (sum(route["served"] for route in plan.routes), mobile),
+        "stops": (sum(stop["served"] for stop in plan.stops), mobile),
+        "summary": (plan.figures.get("demand", demand), demand),
+    }
+    for layer, (stated, in_towns) in totals.items():
+        if not math.isclose(stated, in_towns, rel_tol=1e-9, abs_tol=1e-6):
+            raise InputError(
+                tr(
+                    "In {file}, the totals of the layers towns and {layer} disagree: run its job again.",
+                    file=plan.result.file,
+                    layer=layer,
                 )
             )
 

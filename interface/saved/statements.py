@@ -74,7 +74,7 @@ def _fixed_proof(plan: Plan, status: object, gap: float | None) -> str:
 
 def _mobile_proof(figures: Row, prefix: str) -> str:
     if figures.get(prefix + "status") == "optimal":
-        return tr("The routes are proven optimal.")
+        return tr("The routes are proven optimal for these exams.")
     least, gap = figures.get(prefix + "vehicles_bound"), figures.get(prefix + "gap")
     if figures.get(prefix + "objective_is") == "served" and gap:
         return tr("The routes serve within {gap} of the most that the fleet could.", gap=gap_percent(gap))
@@ -82,12 +82,13 @@ def _mobile_proof(figures: Row, prefix: str) -> str:
         return tr("The routes are the best found; shorter ones may exist.")
     if least >= figures.get(prefix + "units", 0):
         return tr("No smaller fleet can serve these exams; shorter routes may exist.")
-    return tr("The fleet is not proven the smallest: it cannot be smaller than {count}.", count=least)
+    return tr("The fleet is not proven the smallest: these exams need at least {count}.", count=least)
 
 
 def _rules(plan: Plan) -> dict[str, str]:
     options, rules = plan.result.options, {}
-    radius = options.get("radius")
+    # Centres may find their radius, or take it from a list.
+    radius = plan.result.summary.get("radius", options.get("radius"))
     if radius is not None and not options.get("soft_radius"):
         in_minutes = options.get("radius_unit") == "minutes"
         rules["radius"] = (

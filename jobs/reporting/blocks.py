@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ...interface.saved.headlines import Headline, gap_percent, percent, whole
+from ...interface.saved.headlines import Headline, amount, gap_percent, percent, whole
 from ...interface.saved.result import Row, as_text
 from ...interface.saved.statements import local_date
 from ...interface.text import format_number
 
-Kind = Literal["text", "whole", "decimal", "index", "share", "bar", "gap", "date"]
+Kind = Literal["text", "whole", "amount", "decimal", "index", "share", "bar", "gap", "date"]
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ class Column:
             return value or "–"
         if isinstance(value, datetime.date):
             return local_date(value)
+        if self.kind == "amount":
+            return amount(value)
         if self.kind in ("share", "bar", "gap"):
             return gap_percent(value) if self.kind == "gap" else percent(value)
         return (

@@ -11,7 +11,7 @@ import shapely
 from pyproj import Proj
 
 from ...interface import palette
-from ...interface.saved.headlines import coverage_of, percent, route_title
+from ...interface.saved.headlines import amount, coverage_of, percent, route_title
 from ...interface.saved.plan import SHORT, STANDINGS, Plan, Town, route_colour
 from ...interface.saved.result import SHAPE, Row, as_text
 from ...interface.text import tr
@@ -189,8 +189,8 @@ def _town_words(town: Town) -> str:
     return tr(
         "{town}: {served} served of {demand}",
         town=town.name,
-        served=round(town.served),
-        demand=round(town.demand),
+        served=amount(town.served),
+        demand=amount(town.demand),
     )
 
 
@@ -240,7 +240,7 @@ def _site_words(site: Row) -> str:
         "{site}. Fixed units: {units}. Served: {served}.",
         site=site.get("name") or site["site"],
         units=site["units"],
-        served=round(site["served"]),
+        served=amount(site["served"]),
     )
 
 

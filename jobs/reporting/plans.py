@@ -9,7 +9,7 @@ import numpy as np
 
 from ...interface import palette
 from ...interface.equity import TRIP_BANDS_KM
-from ...interface.saved.headlines import coverage_of, mean_trip_km, percent, route_title, whole
+from ...interface.saved.headlines import amount, coverage_of, mean_trip_km, percent, route_title
 from ...interface.saved.plan import Plan, Town
 from ...interface.saved.result import Row
 from ...interface.text import list_some, tr
@@ -63,8 +63,8 @@ def _left_out(plan: Plan) -> Iterator[Block]:
     causes = dict.fromkeys(town.reason for town in short)
     amounts = {reason: sum(town.unserved for town in short if town.reason == reason) for reason in causes}
     bars = [
-        Bar(why(reason), amount / unserved, whole(amount), palette.UNSERVED[0])
-        for reason, amount in sorted(amounts.items(), key=lambda item: -item[1])
+        Bar(why(reason), part / unserved, amount(part), palette.UNSERVED[0])
+        for reason, part in sorted(amounts.items(), key=lambda item: -item[1])
     ]
     if len(bars) > 1:
         yield Bars(tr("Unserved demand, by cause"), bars)
@@ -88,7 +88,7 @@ def _equity(plan: Plan) -> Iterator[Block]:
             bars.append(Bar(tr("Within {km} km", km=km), share, percent(share), palette.BLUE))
         yield Bars(tr("Share of the demand that is served close to home"), bars)
         note = tr("Being served in one's own town, by a fixed or a mobile unit, counts as a trip of 0 km.")
-        if not plan.result.options.get("sites"):
+        if plan.sites_are_towns:
             yield Paragraph(note, "note")
     index = gini(
         np.array([town.demand for town in plan.towns]), np.array([town.served for town in plan.towns])
@@ -122,7 +122,7 @@ def _equity(plan: Plan) -> Iterator[Block]:
 
 def _region_row(plan: Plan, name: str, towns: Sequence[Town]) -> Row:
     ids = {town.id for town in towns}
-    in_towns = "sites" in plan.result.tables and not plan.result.options.get("sites")
+    in_towns = "sites" in plan.result.tables and plan.sites_are_towns
     return {
         "region": name or tr("Towns without a region"),
         "towns": len(towns),
@@ -151,6 +151,7 @@ def _fixed_units(plan: Plan) -> Iterator[Block]:
                 count=figures["spare_units"],
             )
         )
+    yield from _centres(plan)
     ranked = sorted(plan.sites, key=lambda site: (-site["units"], -site["served"]))
     rows = [{**site, "site_name": site.get("name") or site["site"]} for site in ranked]
     shown = columns(rows, "site_name site units served utilisation towns", towns=tr("Towns served"))
@@ -165,6 +166,35 @@ def _fixed_units(plan: Plan) -> Iterator[Block]:
         yield Table(tr("Sites that gain or lose units"), shown, rows, "folded", tr("Changes"))
     shown = columns(plan.trips, "site site_name town town_name served km minutes")
     yield Table("", shown, plan.trips, "workbook", tr("Allocation"))
+
+
+def _centres(plan: Plan) -> Iterator[Block]:
+    """Add what only a plan for specialty centres has."""
+    if plan.figures.get("smallest_radius") is not None:
+        yield Paragraph(
+            tr(
+                "Smallest radius found with which these centres cover everyone: {radius}.",
+                radius=plan.figures["smallest_radius"],
+            )
+        )
+    if plan.figures.get("fewest_centres") is not None:
+        yield Paragraph(
+            tr(
+                "Fewest centres found that cover everyone within the radius: {count}.",
+                count=plan.figures["fewest_centres"],
+            )
+        )
+    sweep = plan.result.rows("sweep")
+    if len(sweep) > 1:
+        shown = columns(sweep, "radius units served coverage mean_km longest_km gap")
+        yield Table(tr("Plans by radius"), shown, sweep, sheet=tr("Plans by radius"))
+    rows = [
+        {"name": field, **totals, "coverage": totals["served"] / totals["demand"] if totals["demand"] else 1}
+        for field, totals in plan.figures.get("specialties", {}).items()
+    ]
+    if len(rows) > 1:
+        shown = columns(rows, "name demand served coverage", name=tr("Specialty"))
+        yield Table(tr("Specialties"), shown, rows, sheet=tr("Specialties"))
 
 
 def _mobile_units(plan: Plan) -> Iterator[Block]:

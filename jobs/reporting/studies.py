@@ -60,6 +60,8 @@ def _scenarios(result: SavedResult, solved: Sequence[Row]) -> Iterator[Block]:
     shown = columns(rows, "label units served gain utilisation mean_km moved gini gap message")
     shown.insert(3, Column("coverage", tr("Coverage"), "share"))
     yield Table(tr("Scenarios"), shown, rows, sheet=tr("Scenarios"))
+    if any(row["moved"] and row.get("moves_status") != "optimal" for row in solved):
+        yield Paragraph(tr("The numbers of units moved are not all proven to be the fewest."), "note")
     yield from _groups(result, rows)
     moves = result.rows("moves")
     for row in rows:

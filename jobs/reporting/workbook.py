@@ -18,6 +18,7 @@ from .blocks import Chapter, Table
 
 _FORMATS = {
     "whole": "#,##0",
+    "amount": "#,##0",
     "decimal": "#,##0.0",
     "index": "0.000",
     "share": "0.00%",
@@ -69,7 +70,8 @@ def _cell(sheet: Any, value: object, number_format: str | None) -> Any:
         cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@", "#"))
         return cell
     cell = WriteOnlyCell(sheet, value)
-    cell.number_format = number_format or "General"
+    fractional = number_format == _FORMATS["amount"] and isinstance(value, float) and not value.is_integer()
+    cell.number_format = "#,##0.00" if fractional else number_format or "General"
     return cell
 
 

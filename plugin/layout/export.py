@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProcessingFeedback
+from qgis.PyQt.QtCore import QSize
 
 from ...interface.errors import AlcanceError, InputError
 from ...interface.text import tr
@@ -35,12 +36,12 @@ def export(layout: QgsPrintLayout, path: Path, dpi: int, feedback: QgsProcessing
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.suffix.lower() == ".pdf":
             drafts[path] = unfinished_path(path)
-            outcome = _to_pdf(layout, drafts[path], feedback)
+            saved = _to_pdf(layout, drafts[path], feedback)
         else:
-            outcome = _to_images(layout, path, drafts, dpi, feedback)
+            saved = _to_images(layout, path, drafts, dpi, feedback)
         if feedback.isCanceled():
             raise CancelledError
-        if outcome != QgsLayoutExporter.ExportResult.Success:
+        if not saved:
             raise OSError(tr("QGIS could not export it"))
         for file, draft in drafts.items():
             draft.replace(file)
@@ -52,35 +53,36 @@ def export(layout: QgsPrintLayout, path: Path, dpi: int, feedback: QgsProcessing
             draft.unlink(missing_ok=True)
 
 
-def _to_pdf(layout: QgsPrintLayout, draft: Path, feedback: QgsProcessingFeedback) -> object:
+def _to_pdf(layout: QgsPrintLayout, draft: Path, feedback: QgsProcessingFeedback) -> bool:
     settings = QgsLayoutExporter.PdfExportSettings()
     # Text that stays text can be searched, and copied from the page.
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     settings.appendGeoreference = False
     settings.exportMetadata = False
     if layout.atlas().enabled():
-        return QgsLayoutExporter.exportToPdf(layout.atlas(), str(draft), settings, feedback)[0]
-    return QgsLayoutExporter(layout).exportToPdf(str(draft), settings)
+        outcome, _ = QgsLayoutExporter.exportToPdf(layout.atlas(), str(draft), settings, feedback)
+    else:
+        outcome = QgsLayoutExporter(layout).exportToPdf(str(draft), settings)
+    return bool(outcome == QgsLayoutExporter.ExportResult.Success)
 
 
 def _to_images(
     layout: QgsPrintLayout, path: Path, drafts: dict[Path, Path], dpi: int, feedback: QgsProcessingFeedback
-) -> object:
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi, settings.exportMetadata = dpi, False
+) -> bool:
     atlas = layout.atlas()
     in_atlas = atlas.enabled() and atlas.beginRender()
     count = atlas.count() if in_atlas else 1
-    outcome = QgsLayoutExporter.ExportResult.Success
+    saved = True
     for page in range(count):
-        if feedback.isCanceled() or outcome != QgsLayoutExporter.ExportResult.Success:
+        if feedback.isCanceled() or not saved:
             break
         if in_atlas:
             atlas.seekTo(page)
         file = path.with_name(f"{path.stem}_{page + 1:0{len(str(count))}}{path.suffix}") if page else path
         drafts[file] = unfinished_path(file)
-        outcome = QgsLayoutExporter(layout).exportToImage(str(drafts[file]), settings)
+        # exportToImage would also try to georeference the PNG, and print GDAL's refusal.
+        saved = QgsLayoutExporter(layout).renderPageToImage(0, QSize(), dpi).save(str(drafts[file]))
         feedback.setProgress(100 * (page + 1) / count)
     if in_atlas:
         atlas.endRender()
-    return outcome
+    return saved

@@ -21,14 +21,19 @@ from alcance.interface.progress import Progress
 from alcance.interface.saved.headlines import gap_percent, percent
 from alcance.interface.saved.plan import STANDINGS
 from alcance.jobs.assess import assess
+from alcance.jobs.centres import centres
 from alcance.jobs.investment import investment
 from alcance.jobs.maxcoverage import maxcoverage
+from alcance.jobs.minunits import minunits
 from alcance.jobs.pareto import pareto
+from alcance.jobs.pcenter import pcenter
 from alcance.jobs.plan import plan
+from alcance.jobs.pmedian import pmedian
 from alcance.jobs.report import report
 from alcance.jobs.reporting.charts import ticks
 from alcance.jobs.reporting.labels import Label, place_labels
 from alcance.jobs.routemobile import routemobile
+from alcance.jobs.sample import sample
 from alcance.jobs.scenarios import scenarios
 
 MOBILE = {"depot_field": "units", "start_date": "2030-03-04", "iterations": 1}
@@ -265,6 +270,16 @@ def test_scenarios_by_group_get_the_table_of_groups(inputs, page_of):
     assert groups == pytest.approx({"<b>North</b>": 6758 / 9000, TOWNS[-1][4]: 0, "Total": 0.6758})
 
 
+def test_a_group_that_failed_is_named_and_not_shown_as_zero(inputs, page_of):
+    towns = pyogrio.read_dataframe(inputs["towns"])
+    towns.loc[5, "demand"] = "-1"
+    page = page_of(scenarios(towns=towns, matrix=inputs["matrix"], group_field="health_region"))
+    failed = next(row for row in page.sheet("Groups") if row["Group"] == TOWNS[-1][4])
+    assert failed["Present network"] is None
+    assert "demand" in failed["Note"]
+    assert f"{TOWNS[-1][4]} is left out" in page.text
+
+
 def test_an_investment_gets_its_curve_its_order_and_the_towns_out_of_reach(inputs, page_of):
     page = page_of(investment(**inputs, keep_field="units", candidate_field="units"))
     assert "Going from 1 to 2 fixed units takes coverage from 67.6% to 90.0%: 2,242 more" in page.text
@@ -282,6 +297,43 @@ def test_a_front_gets_a_point_for_each_of_its_plans(inputs, page_of):
     assert [row["Served"] for row in page.sheet("Front")] == result.layers["front"]["served"].tolist()
 
 
+@pytest.mark.parametrize(
+    ("job", "options"), [(pmedian, {"units": 2}), (pcenter, {"units": 2}), (minunits, {"radius": 80})]
+)
+def test_the_other_location_models_are_reported_with_their_longest_trip(inputs, page_of, job, options):
+    result = job(**inputs, **options)
+    figures = page_of(result).headlines
+    assert figures[0] == "100% served, of a demand of 10,000"
+    assert figures[-1] == f"{result.summary['longest_km']:.1f} km longest trip"
+
+
+def test_centres_keep_their_fractions_of_a_doctor_their_specialties_and_their_radii(inputs, page_of):
+    towns = pyogrio.read_dataframe(inputs["towns"]).assign(heart=0.25, child=0.5)
+    fields = {"demand_fields": "heart,child", "radii": "40,80"}
+    page = page_of(centres(towns=towns, matrix=inputs["matrix"], units=1, **fields))
+    assert page.headlines[0] == "50.0% served, of a demand of 4.50"
+    assert page.table("Specialties") == [["heart", "1.50", "0.75", "50.0%"], ["child", "3", "1.50", "50.0%"]]
+    assert [row[:3] for row in page.table("Plans by radius")] == [
+        ["40.0", "1", "2.25"],
+        ["80.0", "1", "3.75"],
+    ]
+    assert "Trips of at most 40 km" in page.text
+
+
+def test_sites_of_their_own_are_not_counted_as_none_in_every_region(tmp_path, page_of):
+    made = sample(output=tmp_path).summary
+    files = {"towns": made["towns_file"], "roads": made["roads_file"], "site_layer": made["hospitals_file"]}
+    page = page_of(maxcoverage(**files, units=1, iterations=1))
+    assert page.headlines[1] == "1 fixed unit"
+    assert "Fixed units" not in page.sheet("Regions")[0]
+
+
+def test_one_town_without_demand_still_gets_a_map(inputs, page_of):
+    town = pyogrio.read_dataframe(inputs["towns"]).iloc[[3]]
+    page = page_of(plan(towns=town, matrix=inputs["matrix"], units=1))
+    assert [words(dot) for dot in page.root.iterfind(".//circle[@class='dot']")] == ["Vazia: 0 served of 0"]
+
+
 def test_a_cancelled_study_is_reported_as_such(inputs, page_of):
     kept = []
     progress = Progress(lambda kind, content: kind == "partial" and kept.append(content))
@@ -297,6 +349,8 @@ def test_a_cancelled_study_is_reported_as_such(inputs, page_of):
         ("DELETE FROM summary", "is not the result of a plan or a study"),
         ("UPDATE summary SET value = '99' WHERE name = 'format'", "another version of Alcance"),
         ("ALTER TABLE sites RENAME COLUMN units TO n", "the layer sites has lost units"),
+        ("DELETE FROM stops WHERE sequence = 2", "the layers towns and stops disagree"),
+        ("DELETE FROM towns WHERE name = 'Longe'", "the layers towns and summary disagree"),
         ("UPDATE towns SET served = NULL WHERE fid = 2", "served of the layer towns has no number in rows 2"),
     ],
 )
@@ -357,10 +411,22 @@ def test_crowded_labels_never_overlap_nor_leave_the_map():
 
 # Machado, Oliveira and Fernandes (2009), at full severity.
 COLOUR_BLINDNESS = {
-    "protanopia": [[0.152286, 1.052583, -0.204868], [0.114503, 0.786281, 0.099216], [-0.003882, -0.048116, 1.051998]],
-    "deuteranopia": [[0.367322, 0.860646, -0.227968], [0.280085, 0.672501, 0.047413], [-0.01182, 0.04294, 0.968881]],
-    "tritanopia": [[1.255528, -0.076749, -0.178779], [-0.078411, 0.930809, 0.147602], [0.004733, 0.691367, 0.3039]],
-}  # fmt: skip
+    "protanopia": [
+        [0.152286, 1.052583, -0.204868],
+        [0.114503, 0.786281, 0.099216],
+        [-0.003882, -0.048116, 1.051998],
+    ],
+    "deuteranopia": [
+        [0.367322, 0.860646, -0.227968],
+        [0.280085, 0.672501, 0.047413],
+        [-0.01182, 0.04294, 0.968881],
+    ],
+    "tritanopia": [
+        [1.255528, -0.076749, -0.178779],
+        [-0.078411, 0.930809, 0.147602],
+        [0.004733, 0.691367, 0.3039],
+    ],
+}
 
 
 @pytest.mark.parametrize("blindness", COLOUR_BLINDNESS)

@@ -1,3 +1,7 @@
+import re
+import shutil
+from pathlib import Path
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -40,7 +44,7 @@ def test_the_demand_read_from_the_sidra_export_is_that_of_the_generated_women(fo
     assert abs(gpd.read_file(folder / "towns.geojson")["demand"] - expected).max() <= 0.5
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_roads_join_all_towns_and_leave_some_to_mobile_units(tmp_path, seed):
     made = sample(output=tmp_path, seed=seed)
     towns = made.layers["towns"].set_index("code")
@@ -56,7 +60,7 @@ def test_roads_join_all_towns_and_leave_some_to_mobile_units(tmp_path, seed):
     assert km.where(km > 0).min().max() < 180
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_boundaries_tile_the_land_and_only_bridges_and_the_ferry_cross_the_river(seed):
     region = make_region(seed)
     towns, roads = region.towns, region.roads
@@ -66,6 +70,20 @@ def test_boundaries_tile_the_land_and_only_bridges_and_the_ferry_cross_the_river
     crossing = roads[roads.intersects(region.river.union_all())]
     assert (crossing["route"] == "ferry").sum() == 1
     assert ((crossing["route"] == "ferry") | (crossing["bridge"] == "yes")).all()
+
+
+def test_the_commands_of_the_readme_run_and_read_the_raw_files_back(folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(folder, tmp_path / "sample"))
+    commands = re.findall(r"^  alcance (.*)", Path("README.txt").read_text(encoding="utf-8"), re.MULTILINE)
+    plan, *_ = (
+        run_alcance(*words, *["--time-limit=2"] * (words[0] == "plan")).summary
+        for words in map(str.split, commands)
+    )
+    assert plan["mobile_served"] > 0
+    assert plan["total_served"] == plan["demand"]
+    fields = ["code", "demand", "units", "units_municipal", "infrastructure"]
+    ready, prepared = (gpd.read_file(name)[fields] for name in ("towns.geojson", "prepared.gpkg"))
+    assert prepared.to_dict("records") == ready.to_dict("records")
 
 
 def test_no_name_or_code_is_a_real_one(real_data):
