@@ -12,13 +12,14 @@ PURPLE = "#cc79a7"
 INK = "#1f2a33"
 GREY = "#8a949c"
 
+BORDER = "#a9b4bd"
 SITE = "#08457e"
 ALLOCATION = BLUE
 SERVED = "#cfe5f2"
-NO_DEMAND = "#eeeeee"
+NO_DEMAND = "#dedad0"
 # One shade for each reason that a map holds.
 PARTLY_SERVED = ("#fdf0b8", "#f5e07e", "#e5cb55", "#cdb23c")
 SERVED_BY_MOBILE = ("#f9c98a", "#f0a95a", "#fbe0bb", "#d98f3c")
-UNSERVED = ("#c2699c", "#e3b0cd", "#8e3f6d", "#5e2347")
-ROUTES = (VERMILION, GREEN, INK, "#7b3294", "#8c6d00", PURPLE, SKY, "#882255")
+UNSERVED = ("#c2699c", "#dd9fc6", "#8e3f6d", "#5e2347")
+ROUTES = ("#7b3294", GREEN, INK, VERMILION, "#8c6d00", PURPLE, SKY, "#882255")
 DEMAND = ("#f1f6fb", "#c6dbef", "#85b9dc", "#3f8ec4", "#0b559f")

@@ -21,8 +21,10 @@ def holds_several_plans(layer: QgsVectorLayer, output: Output) -> bool:
 
 def insert_by_height(group: QgsLayerTreeGroup, layer: QgsVectorLayer, height: int) -> None:
     """Add a layer to a group, below those that should be drawn over it."""
-    above = sum(int(other.customProperty(HEIGHT, 0)) > height for other in group.children())
-    group.insertLayer(above, layer).setCustomProperty(HEIGHT, height)
+    # QGIS may already have put the layer in this group, wherever the user's selection was.
+    heights = [int(other.customProperty(HEIGHT, 0)) for other in group.children()]
+    position = max((index + 1 for index, other in enumerate(heights) if other > height), default=0)
+    group.insertLayer(position, layer).setCustomProperty(HEIGHT, height)
 
 
 def split_by_plan(project: QgsProject, layer: QgsVectorLayer, output: Output, study: str, shown: str) -> None:

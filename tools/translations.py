@@ -15,12 +15,12 @@ from alcance.interface.spec import Figure, JobSpec, Output
 from alcance.interface.text import translations
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCE_FOLDERS = ("interface", "plugin", "processing_algorithms", "jobs", "geodata", "solvers")
+SOURCES = ("compiled.py", "interface", "plugin", "processing_algorithms", "jobs", "geodata", "solvers")
 
 
 def source_files(paths: Iterable[Path] = ()) -> list[Path]:
     """Return the Python files under ``paths``, or all the shipped ones."""
-    roots = [path.resolve() for path in paths] or [ROOT / folder for folder in SOURCE_FOLDERS]
+    roots = [path.resolve() for path in paths] or [ROOT / folder for folder in SOURCES]
     return [file for root in roots for file in (sorted(root.rglob("*.py")) if root.is_dir() else [root])]
 
 

@@ -57,17 +57,18 @@ def town_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
     """Return a fill or a dot, as the towns' geometry needs."""
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         return QgsFillSymbol.createSimple(
-            {"color": colour, "outline_color": "white", "outline_width": "0.15"}
+            {"color": colour, "outline_color": palette.BORDER, "outline_width": "0.12"}
         )
     return marker(colour, 2.4, outline=palette.GREY)
 
 
 def set_rules(layer: QgsVectorLayer, rules: Iterable[Rule], otherwise: QgsSymbol) -> None:
-    """Draw by rules. ``otherwise`` keeps a feature in sight if the data changes under a saved style."""
+    """Draw by rules. ``otherwise`` keeps a feature in sight if a later run rewrites the layer's file."""
     root = QgsRuleBasedRenderer.Rule(None)
     for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
-    root.appendChild(QgsRuleBasedRenderer.Rule(otherwise, 0, 0, "ELSE", tr("Other"), "", True))
+    if layer.providerType() != "memory":
+        root.appendChild(QgsRuleBasedRenderer.Rule(otherwise, 0, 0, "ELSE", tr("Other"), "", True))
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 

@@ -6,6 +6,8 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 from support.processing import Dialog, line_of_towns, memory_layer, rows_of, run_algorithm, run_and_load
 
+from alcance.plugin.comparing import insert_by_height
+
 
 @pytest.fixture
 def cover(tmp_path):
@@ -39,6 +41,16 @@ def test_results_are_named_styled_and_stacked_with_sites_on_top(project, cover):
     assert layers["Sites"].labelsEnabled()
     assert layers["Sites"].crs().authid() == "EPSG:31983"
     assert "fid" not in layers["Sites"].fields().names()
+
+
+def test_the_stack_is_right_when_qgis_puts_new_layers_inside_the_group(project):
+    group = project.layerTreeRoot().addGroup("Plan")
+    for height in (2, 9, 5):
+        layer = memory_layer("Point", [], [], name=str(height))
+        misplaced = group.insertLayer(0, layer)
+        insert_by_height(group, layer, height)
+        group.removeChildNode(misplaced)
+    assert [node.name() for node in group.children()] == ["9", "5", "2"]
 
 
 def test_with_a_result_file_the_project_reopens_whole(project, cover, tmp_path):
