@@ -6,7 +6,7 @@ from typing import cast
 
 from numba.extending import register_jitable
 
-from ..compiled import Function
+from ...compiled import Function
 
 
 def helper(function: Function) -> Function:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import compiled
+from ...compiled import compiled
 from .kernels import helper
 from .problem import Flags, Floats, Indexes, Integers, Problem
 

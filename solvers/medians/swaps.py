@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compiled import compiled
+from ...compiled import compiled
 from .kernels import helper
 from .problem import Flags, Floats, Indexes, Integers, Problem
 from .record import TOLERANCE

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, cast
 import numba
 import numpy as np
 
-from ...compiled import Function, compiled_with
+from ....compiled import Function, compiled_with
 
 # The search never allocates, so it needs no reference counts.
 _LEAN = {"_nrt": False, "error_model": "numpy"}
