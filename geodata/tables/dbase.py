@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import limits
-from .archives import damaged, native_faults
+from .archives import damaged
 from .decoding import detect_encoding
 from .table import Table, name_fields
 
@@ -23,12 +23,15 @@ _DELETED = ord("*")
 
 def unpack_dbc(content: bytes, name: str) -> bytes:
     """Return the dBase file inside a .dbc, whose header is not compressed."""
-    import datasus_dbc
+    from .imploded import explode
 
     limits.check_size(name, len(content), limits.MOST_PACKED_BYTES)
-    _read_sizes(content, name)
-    with native_faults(name):
-        return bytes(datasus_dbc.decompress_bytes(content))
+    count, header_bytes, record_bytes = _read_sizes(content, name)
+    # A checksum of four bytes follows the header; a few spare bytes may follow the records.
+    records = explode(content[header_bytes + 4 :], (count + 1) * record_bytes + 1)
+    if records is None:
+        raise damaged(name)
+    return content[:header_bytes] + records
 
 
 def read_dbase(content: bytes, name: str, encoding: str | None) -> Table:
