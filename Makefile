@@ -21,7 +21,7 @@ test-core: $(READY)
 	$(BIN)/pytest -q tests
 
 test-qgis: $(READY)
-	ALCANCE_PYTHON="$(CURDIR)/$(BIN)/python" $(QGIS_PYTHON) -m pytest -q tests/qgis
+	ALCANCE_PYTHON="$(CURDIR)/$(BIN)/python" $(QGIS_PYTHON) -m pytest -q tests/in_qgis
 
 test-versions:
 	for suite in $(SUITES); do sh tools/in_debian.sh $$suite compiled test-qgis || exit; done

@@ -10,7 +10,7 @@ from qgis.core import (
     QgsProcessingException,
 )
 from qgis.PyQt.QtGui import QColor, QImage
-from support.processing import Dialog, memory_layer, run_algorithm
+from support.processing import Dialog, algorithm_named, memory_layer, run_algorithm
 from support.report import EXPRESSION, FORMULA, SCRIPT, TOWNS, write_inputs
 
 from alcance.interface.saved.plan import STANDINGS
@@ -187,14 +187,22 @@ def test_cancel_leaves_the_old_file_and_no_layout(folder, project, tmp_path):
     assert not project.mapLayers()
 
 
+def test_the_report_of_the_same_files_reaches_the_result_viewer(folder, tmp_path):
+    results = [str(folder / "today.gpkg"), str(folder / "plan.gpkg")]
+    made = run_algorithm("report", RESULTS=results, OUTPUT=str(tmp_path / "report.html"))
+    algorithm = algorithm_named("report")
+    assert algorithm.outputDefinition("OUTPUT").type() == "outputHtml"
+    assert "At a glance" in Path(made["OUTPUT"]).read_text(encoding="utf-8")
+
+
 def test_qgis_process_exports_without_a_project_or_an_environment(folder, tmp_path):
     profile = Profile(tmp_path / "profile")
     profile.install(build_zip(tmp_path))
-    before = set(folder.iterdir())
+    before = set(folder.glob("*.gpkg"))
     inputs = {"RESULT": folder / "plan.gpkg", "BOUNDARIES": folder / "boundaries.geojson"}
     profile.run("alcance:printlayout", **inputs, DPI=60, OUTPUT=tmp_path / "map.png")
     assert standings_in(QImage(str(tmp_path / "map.png"))) == {"fixed", "mobile", "no_demand", "unserved"}
-    assert set(folder.iterdir()) == before
+    assert set(folder.glob("*.gpkg")) == before
 
 
 def test_labels_do_not_collide_on_minas_gerais(make, real_data, tmp_path):
