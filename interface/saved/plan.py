@@ -16,9 +16,9 @@ from .result import SHAPE, Row, SavedResult, as_text, field_of
 STANDINGS = {
     "fixed": (later("Fully served by fixed units"), palette.SERVED),
     "mobile": (later("Fully served with mobile units"), palette.SERVED_BY_MOBILE[0]),
-    "partly": (later("Partly served"), "#dd9fc6"),
+    "partly": (later("Partly served"), palette.UNSERVED[1]),
     "unserved": (later("Not served"), palette.UNSERVED[0]),
-    "no_demand": (later("Nothing to serve"), "#dedad0"),
+    "no_demand": (later("Nothing to serve"), palette.NO_DEMAND),
 }
 SHORT = ("partly", "unserved")
 _NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")

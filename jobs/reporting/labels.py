@@ -45,10 +45,12 @@ def place_labels(
             if min(spot) >= 0 and spot[2] <= width and spot[3] <= height and not _hits(spot, taken)
         ]
         spot = min(free, key=lambda spot: _hits(spot, discs), default=None)
-        if spot is None or _hits(spot, discs) > (3 if len(marks) < 3 else 0):
+        if spot is None or _hits(spot, discs) > (3 if len(taken) < 3 else 0):
             continue
         taken.append((spot[0] - 3, spot[1] - 1, spot[2] + 3, spot[3] + 1))
         place = {"x": round(spot[0], 1), "y": round(spot[3] - 3, 1), "textLength": round(length, 1)}
+        # A halo of its own: as the name's stroke, each letter's would cover the letter before it.
+        marks.append(Mark("text", {"class": "halo", **place}, text))
         marks.append(Mark("text", {"class": "name", **place, "fill": label.colour}, text))
     return marks
 

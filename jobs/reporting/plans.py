@@ -111,7 +111,7 @@ def _equity(plan: Plan) -> Iterator[Block]:
         )
     rows = sorted(
         (_region_row(plan, name, towns) for name, towns in plan.regions.items()),
-        key=lambda row: (row["coverage"], -(row["mean_km"] or 0)),
+        key=lambda row: (row["coverage"], -row["unserved"], -(row["mean_km"] or 0)),
     )
     worst = [f"{row['region']} ({percent(row['coverage'])})" for row in rows[:3] if row["coverage"] < 1]
     if worst and len(rows) > 1:

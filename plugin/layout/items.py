@@ -94,7 +94,6 @@ def add_map(
     item.setLayers(list(layers))
     item.setKeepLayerSet(True)
     item.setDrawAnnotations(False)
-    item.setMapFlags(item.mapFlags() & ~QgsLayoutItemMap.MapItemFlag.ShowPartialLabels)
     # An extent of another shape would resize the item.
     scale = max(extent.width() / box.width, extent.height() / box.height)
     item.setExtent(QgsRectangle.fromCenterAndSize(extent.center(), scale * box.width, scale * box.height))

@@ -48,7 +48,9 @@ def make_layout(
     if options.output:
         check_export(options.output)
     plans = choose_plans(options)
-    if warning := comparison_warning(plans):
+    # Whoever prints the map may not have seen what its run warned of.
+    warnings = [warning for plan in plans for warning in plan.result.summary.get("warnings") or ()]
+    for warning in dict.fromkeys(filter(None, [*warnings, comparison_warning(plans)])):
         feedback.pushWarning(warning)
     shapes = {}
     if boundaries is not None:

@@ -401,7 +401,8 @@ def test_crowded_labels_never_overlap_nor_leave_the_map():
     spots = np.random.default_rng(0).uniform(0, 500, (120, 2))
     placed = place_labels([Label(f"Town {n}", x, y, 3, "") for n, (x, y) in enumerate(spots)], [], 500, 500)
     boxes = [
-        (one["x"], one["x"] + one["textLength"], one["y"]) for one in (mark.attributes for mark in placed)
+        (one["x"], one["x"] + one["textLength"], one["y"])
+        for one in (mark.attributes for mark in placed[1::2])
     ]
     assert len(boxes) > 30
     assert all(left >= 0 and right <= 500.1 for left, right, _ in boxes)
