@@ -12,7 +12,6 @@ PURPLE = "#cc79a7"
 INK = "#1f2a33"
 GREY = "#8a949c"
 
-BORDER = "#a9b4bd"
 SITE = "#08457e"
 ALLOCATION = BLUE
 SERVED = "#cfe5f2"

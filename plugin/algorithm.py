@@ -20,7 +20,7 @@ from ..interface.options import Option
 from ..interface.spec import GROUPS, JobSpec
 from ..interface.text import tr
 from .parameters import item_kind, parameter_for, texts_of
-from .provider import plugin_icon
+from .provider import ICON
 from .sources import plain_file
 
 
@@ -46,7 +46,10 @@ class SpecAlgorithm(QgsProcessingAlgorithm):
         return f"{list(GROUPS).index(self.SPEC.group) + 1}. {tr(GROUPS[self.SPEC.group])}"
 
     def icon(self) -> QIcon:
-        return plugin_icon()
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
 
     def tags(self) -> list[str]:
         return ["alcance", self.SPEC.name]

@@ -25,7 +25,7 @@ from ..interface.text import tr
 from . import environment
 from .algorithm import SpecAlgorithm
 from .child import CancelledError
-from .loading import load_on_completion, store_style
+from .loading import Presentation, load_on_completion, store_style
 from .parameters import file_filter, texts_of
 from .running import JobRun
 from .sinks import Sink, open_layer, sink_parameter
@@ -97,12 +97,10 @@ class _AlgorithmRun:
         self._protect_inputs()
         written = [geopackage, *self._files.values(), *(sink.file for sink in self._sinks if sink.file)]
         summary = self._job.run(python, flags + layer_flags, written)
-        for line in self._spec.describe(summary):
-            self._feedback.pushInfo(line)
         return {
             **{self._spec.figure_name(figure): summary.get(figure.name) for figure in self._spec.all_figures},
             **{name: str(path) for name, path in self._files.items()},
-            **self._deliver(geopackage, str(summary.get("shown_plan", ""))),
+            **self._deliver(geopackage, summary),
             SUMMARY_JSON: json.dumps(summary, ensure_ascii=False),
         }
 
@@ -178,21 +176,26 @@ class _AlgorithmRun:
                         )
                     )
 
-    def _deliver(self, geopackage: Path, shown_plan: str) -> dict[str, str]:
+    def _deliver(self, geopackage: Path, summary: dict[str, Any]) -> dict[str, str]:
         kept = geopackage == self._files.get("OUTPUT")
         if kept:
             for output in self._spec.outputs:
                 store_style(geopackage, output.name, output)
         results = {}
-        # The time keeps one run's layers apart from the next one's.
-        group_name = f"{tr(self._spec.title)} ({time.strftime('%H:%M:%S')})"
+        presentation = Presentation(
+            # The time keeps one run's layers apart from the next one's.
+            group=f"{tr(self._spec.title)} ({time.strftime('%H:%M:%S')})",
+            shown_plan=str(summary.get("shown_plan", "")),
+            figures=self._spec.describe(summary),
+            warnings=[self._job.in_dialog_terms(warning) for warning in summary["warnings"]],
+        )
         for sink in self._sinks:
             address = self._fill(sink, geopackage, kept=kept)
             if address is None:
                 continue
             results[sink.definition.name()] = address
             if sink.project is not None:
-                load_on_completion(address, sink, self._context, group=group_name, shown_plan=shown_plan)
+                load_on_completion(address, sink, self._context, presentation)
         return results
 
     def _fill(self, sink: Sink, geopackage: Path, *, kept: bool) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from qgis.core import (
@@ -24,16 +25,32 @@ _QGIS_ARRANGES_LAYERS = Qgis.QGIS_VERSION_INT >= 33200
 _waiting: list[_Presenter] = []
 
 
-def load_on_completion(
-    address: str, sink: Sink, context: QgsProcessingContext, *, group: str, shown_plan: str
-) -> None:
+@dataclass
+class Presentation:
+    """What the layers of one run share."""
+
+    group: str
+    shown_plan: str
+    figures: list[str]
+    warnings: list[str]
+
+    def conclude(self, feedback: QgsProcessingFeedback) -> None:
+        """Log the figures and the warnings, once."""
+        for line in self.figures:
+            feedback.pushInfo(line)
+        for line in self.warnings:
+            feedback.pushWarning(line)
+        self.figures, self.warnings = [], []
+
+
+def load_on_completion(address: str, sink: Sink, context: QgsProcessingContext, shared: Presentation) -> None:
     """Ask Processing to add a result to the project once the algorithm, or its model, has ended."""
     details = QgsProcessingContext.LayerDetails(sink.name, sink.project, sink.definition.name())
     details.forceName = True
     if _QGIS_ARRANGES_LAYERS:
-        details.groupName, details.layerSortKey = group, height_of(sink.output)
+        details.groupName, details.layerSortKey = shared.group, height_of(sink.output)
     context.addLayerToLoadOnCompletion(address, details)
-    _waiting.append(_Presenter(sink.output, group, shown_plan))
+    _waiting.append(_Presenter(sink.output, shared))
     context.layerToLoadOnCompletionDetails(address).setPostProcessor(_waiting[-1])
 
 
@@ -57,11 +74,10 @@ def _save_default_style(layer: QgsVectorLayer) -> None:
 
 
 class _Presenter(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, output: Output, group: str, shown_plan: str) -> None:
+    def __init__(self, output: Output, shared: Presentation) -> None:
         super().__init__()
         self._output = output
-        self._group = group
-        self._shown_plan = shown_plan
+        self._shared = shared
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -70,11 +86,13 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
         if not isinstance(layer, QgsVectorLayer) or project is None:
             return
         if holds_several_plans(layer, self._output):
-            split_by_plan(project, layer, self._output, self._group, self._shown_plan)
+            split_by_plan(project, layer, self._output, self._shared.group, self._shared.shown_plan)
         apply_style(layer, self._output.style)
         layer.triggerRepaint()
         if not _QGIS_ARRANGES_LAYERS:
-            _move_into_group(project.layerTreeRoot(), layer, self._group, height_of(self._output))
+            _move_into_group(project.layerTreeRoot(), layer, self._shared.group, height_of(self._output))
+        # Here the lines come last, after Processing's long dump of the results.
+        self._shared.conclude(feedback)
         if self in _waiting:
             _waiting.remove(self)
 
@@ -82,5 +100,9 @@ class _Presenter(QgsProcessingLayerPostProcessorInterface):
 def _move_into_group(root: QgsLayerTree, layer: QgsMapLayer, name: str, height: int) -> None:
     node = root.findLayer(layer.id())
     if node is not None:
-        insert_by_height(root.findGroup(name) or root.insertGroup(0, name), layer, height)
+        group = root.findGroup(name) or root.insertGroup(0, name)
+        insert_by_height(group, layer, height)
         node.parent().removeChildNode(node)
+        # The panel shows a group that was added empty as closed, until its state changes.
+        group.setExpanded(False)
+        group.setExpanded(True)

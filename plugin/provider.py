@@ -13,9 +13,7 @@ from ..interface.about import RESOURCES, version
 from . import settings
 
 
-def plugin_icon() -> QIcon:
-    """Return Alcance's icon."""
-    return QIcon(str(RESOURCES / "icon.svg"))
+ICON = str(RESOURCES / "icon.svg")
 
 
 class AlcanceProvider(QgsProcessingProvider):
@@ -39,10 +37,10 @@ class AlcanceProvider(QgsProcessingProvider):
         return version()
 
     def icon(self) -> QIcon:
-        return plugin_icon()
+        return QIcon(ICON)
 
     def svgIconPath(self) -> str:
-        return str(RESOURCES / "icon.svg")
+        return ICON
 
     def load(self) -> bool:
         settings.register(self.name(), self.icon())

@@ -80,11 +80,11 @@ class JobRun:
         if kind == "progress":
             self._feedback.setProgress(100 * content)
         elif kind == "log":
-            self._feedback.pushInfo(self._in_dialog_terms(content))
+            self._feedback.pushInfo(self.in_dialog_terms(content))
         elif kind == "warning":
-            self._feedback.pushWarning(self._in_dialog_terms(content))
+            self._feedback.pushWarning(self.in_dialog_terms(content))
         elif kind == "error":
-            self._error = self._in_dialog_terms(content)
+            self._error = self.in_dialog_terms(content)
         elif kind == "done":
             self._summary = content
         elif kind == "partial":
@@ -92,7 +92,7 @@ class JobRun:
         elif content:
             self._other_lines.append(str(content))
 
-    def _in_dialog_terms(self, message: str) -> str:
+    def in_dialog_terms(self, message: str) -> str:
         """Name options by their labels, since the dialog shows no flags."""
         for name, declared in self._spec.options.declared.items():
             label = f'"{tr(declared.label)}"'

@@ -26,6 +26,7 @@ from ...interface import palette
 from ...interface.text import tr
 from ..values import is_missing
 
+_FAINT_INK = "31,42,51,70"
 # The legend's label, the filter, and the symbol.
 Rule = tuple[str, str, QgsSymbol]
 
@@ -57,7 +58,7 @@ def town_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
     """Return a fill or a dot, as the towns' geometry needs."""
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         return QgsFillSymbol.createSimple(
-            {"color": colour, "outline_color": palette.BORDER, "outline_width": "0.12"}
+            {"color": colour, "outline_color": _FAINT_INK, "outline_width": "0.12"}
         )
     return marker(colour, 2.4, outline=palette.GREY)
 

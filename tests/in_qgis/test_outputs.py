@@ -28,7 +28,9 @@ def legend_of(layer):
 
 
 def test_results_are_named_styled_and_stacked_with_sites_on_top(project, cover):
-    results, layers = run_and_load("maxcoverage", **cover)
+    dialog = Dialog()
+    results, layers = run_and_load("maxcoverage", dialog, **cover)
+    assert dialog.lines.count("Served: 600") == 1
     assert (results["STATUS"], results["SERVED"], results["UNITS"]) == ("optimal", 600, 1)
     assert json.loads(results["SUMMARY_JSON"])["demand"] == 650
     (group,) = project.layerTreeRoot().findGroups()
