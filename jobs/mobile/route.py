@@ -113,7 +113,7 @@ def unserved_reasons(problem: Problem, outcome: Outcome) -> NDArray[np.str_]:
         (left < problem.least_exams, "below_min_stop"),
         strict=True,
     )
-    return np.select(causes, codes, default="chain_ran_out")
+    return np.asarray(np.select(causes, codes, default="chain_ran_out"))
 
 
 def _totals(problem: Problem, outcome: Outcome) -> dict[str, Any]:

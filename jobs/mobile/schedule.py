@@ -41,7 +41,7 @@ class Calendar:
     def _dates(self, working_days: Floats) -> NDArray[np.str_]:
         # Four million days pass the year 9999 from any start.
         offsets = np.minimum(working_days, 4e6).astype(np.int64)
-        days = np.busday_offset(self.start, offsets, roll="forward", busdaycal=self._days)
+        days = np.busday_offset([self.start], offsets, roll="forward", busdaycal=self._days)
         if (days > np.datetime64(datetime.date.max)).any():
             raise InputError(tr("The schedule runs past the year 9999: check the start date and the hours."))
         return np.datetime_as_string(days)

@@ -59,7 +59,8 @@ def find_bounds(problem: Problem, reach: Reach) -> Bounds:
     links = np.unique(np.stack([group[origins], group[destinations]]), axis=1)
     starting = _vehicles_starting(years, np.bincount(group, np.isfinite(first_km)) > 0, links)
     island_vehicles = np.maximum(
-        np.bincount(group_island, starting), _whole_vehicles(np.bincount(group_island, years))
+        np.bincount(group_island, starting),
+        _whole_vehicles(np.bincount(group_island, years).astype(np.float64)),
     ).astype(np.int64)
 
     return Bounds(

@@ -107,9 +107,8 @@ def _legs(problem: Problem, halts: Integers, quickest: bool) -> tuple[Floats, Fl
     if not rules.return_to_depot and problem.depot_vehicles is None:
         # A town's own depot wins a tie with another at 0 km.
         nearest = np.lexsort((depots[:, None] != halts, out_hours if quickest else out_km), axis=0)[:1]
-        out_km, out_hours, depot_towards = (
-            np.take_along_axis(values, nearest, axis=0) for values in (out_km, out_hours, depot_towards)
-        )
+        out_km, out_hours = (np.take_along_axis(values, nearest, axis=0) for values in (out_km, out_hours))
+        depot_towards = problem.open_depots[nearest]
     starts = len(depot_towards)
     km, hours = np.full((2, count + 2 * starts, count + 2 * starts), np.inf)
     halt, start, end = slice(count), slice(count, count + starts), slice(count + starts, None)

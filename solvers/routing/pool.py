@@ -100,7 +100,7 @@ class _Choice:
         self._limit_fleet()
 
         nothing = np.zeros(len(town))
-        self.exams = np.concatenate([least_load, nothing + 1])
+        self.exams: Floats = np.concatenate([least_load, nothing + 1])
         self.vehicles = np.concatenate([np.ones(len(routes)), nothing])
         self.km = np.concatenate([[problem.route_km(route) for route in routes], nothing])
 
@@ -140,4 +140,4 @@ class _Choice:
 
     def plan_of(self, solution: mip.Solution) -> Plan | None:
         chosen = np.repeat(np.arange(len(self._routes)), solution.whole(self.copies))
-        return rebalance(self._problem, [self._routes[index] for index in chosen])
+        return rebalance(self._problem, [self._routes[index] for index in chosen.tolist()])

@@ -36,21 +36,19 @@ _PROOF_SHARE, _PROOF_SECONDS = 0.4, 6.0
 
 @dataclass
 class _Task:
-    """One worker's share of a round. With ``seconds``, it runs that long whatever its steps."""
+    """One worker's share of a round. It ends after its ``steps`` or its ``seconds``, whichever come first."""
 
     random: np.random.Generator
     heat: float
-    steps: int
-    seconds: float | None
+    steps: float
+    seconds: float = math.inf
     started: float = field(default_factory=time.monotonic)
     steps_done: int = 0
     seen: list[Route] = field(default_factory=list)
 
     @property
     def share_done(self) -> float:
-        if self.seconds is None:
-            return self.steps_done / self.steps
-        return (time.monotonic() - self.started) / max(self.seconds, 1e-9)
+        return max(self.steps_done / self.steps, (time.monotonic() - self.started) / max(self.seconds, 1e-9))
 
 
 class Search:
@@ -89,9 +87,15 @@ class Search:
             )
             for route in sketch
         ]
+        if (limits := self._problem.depot_vehicles) is not None:
+            routes = [
+                route
+                for depot, limit in enumerate(limits.tolist())
+                for route in [each for each in routes if each.depot == depot][:limit]
+            ]
         if routes:
             annealer = Annealer(self._shortest, routes, len(routes), self._random)
-            self._cool(annealer, _Task(self._random, _MILD, self._first_steps, None))
+            self._cool(annealer, _Task(self._random, _MILD, self._first_steps))
             self._offer(self._completed(annealer.best(), self._random))
 
     def run(self, *, recombines: bool = True) -> None:
@@ -101,12 +105,14 @@ class Search:
         rounds, stalled, seconds_per_step = 0, 0, 0.0
         while not budget.spent(rounds) and not self._is_done and stalled < 4 + towns // 3:
             before, following = self.best, min(_GROWTH * steps, most_steps)
+            # With an iteration limit the clock must not steer the search, or the plan would vary.
+            seconds = budget.remaining * (1 - _POOL_SHARE / 2) if budget.iterations is None else math.inf
             # One long annealing beats two short ones, so a round with no room for the next takes it all.
-            is_last = budget.iterations is None and (steps + following) * seconds_per_step > budget.remaining
-            seconds = (
-                budget.remaining * (1 - _POOL_SHARE / 2) if is_last and budget.remaining > _MOMENT else None
-            )
-            tasks = [_Task(self._random.spawn(1)[0], heat, steps, seconds) for heat in _HOT]
+            is_last = (steps + following) * seconds_per_step > seconds
+            tasks = [
+                _Task(self._random.spawn(1)[0], heat, math.inf if is_last else steps, max(seconds, _MOMENT))
+                for heat in _HOT
+            ]
             self._run_round(tasks, rounds)
             took = time.monotonic() - tasks[0].started
             seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
@@ -213,7 +219,7 @@ class Search:
         """Spend the rest of a task on one annealing, from hot to cold."""
         first, sampled = task.share_done, 0
         # Short bursts keep the clock and the progress bar served, even when a step is slow.
-        burst = max(1, min(task.steps // 100, 300, 2_000_000 // (len(self.best) + 1) ** 2))
+        burst = int(max(1, min(task.steps / 100, 300, 2e6 / (len(self.best) + 1) ** 2)))
         while (
             (share := task.share_done) < 1 and annealer.missing > until_missing and not self._budget.spent()
         ):

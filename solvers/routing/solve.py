@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from dataclasses import dataclass, replace
 
@@ -90,20 +89,18 @@ def solve_briefly(problem: Problem, sketch: Plan, budget: Budget) -> Plan:
 def warm_up(progress: Progress) -> float:
     """Compile the search, or load it from disk, and return the seconds that it took."""
     started = time.monotonic()
-    notice = threading.Timer(
-        2.0, progress.log, [tr("Preparing the route search, which is slow only the first time.")]
-    )
-    notice.start()
-    try:
-        from .search import Search
+    # Imported here because numba takes long to load, and the constructive method has no use for it.
+    from ...compiled import on_compiling
+    from .search import Search
 
-        problem = Problem(
-            np.ones(1, dtype=np.int64), np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(1, dtype=np.int64)
-        )
-        reach = find_reach(problem)
-        Search(problem, reach, find_bounds(problem, reach), Budget(0.0))
-    finally:
-        notice.cancel()
+    one_town = Problem(
+        np.ones(1, dtype=np.int64), np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(1, dtype=np.int64)
+    )
+    reach = find_reach(one_town)
+    with on_compiling(
+        lambda: progress.log(tr("Preparing the route search, which is slow only the first time."))
+    ):
+        Search(one_town, reach, find_bounds(one_town, reach), Budget(0.0))
     return time.monotonic() - started
 
 
@@ -111,7 +108,6 @@ def _search(
     problem: Problem, reach: Reach, bounds: Bounds, budget: Budget, start: Plan, *, minds_km: bool = True
 ) -> tuple[Plan, bool]:
     budget = replace(budget, started=budget.started + warm_up(budget.progress))
-    # Imported here because numba takes long to load, and the constructive method has no use for it.
     from .search import Search
 
     search = Search(problem, reach, bounds, budget, start, minds_km=minds_km)

@@ -2,8 +2,10 @@
 
 import math
 from itertools import product
+from string import ascii_uppercase
 
 import numpy as np
+import pandas as pd
 
 from alcance.solvers.budget import Budget
 from alcance.solvers.routing.problem import Problem, Rules
@@ -19,6 +21,26 @@ def problem_of(demand, km, depots=(0,), depot_vehicles=None, **rules):
 
 def along_a_road(*positions):
     return np.abs(np.subtract.outer(positions, positions))
+
+
+def road_towns(positions, demand, depots):
+    """Return towns A, B, C... at these km along one road, drawn at 100 km a degree."""
+    rows = np.arange(len(positions))
+    return pd.DataFrame(
+        {
+            "code": list(ascii_uppercase[: len(rows)]),
+            "latitude": -10.0,
+            "longitude": -50 + np.array(positions) / 100,
+            "demand": demand if len(demand) else 0,
+            "hospital": np.isin(rows, list(depots)).astype(int),
+        }
+    )
+
+
+def road_matrix(positions):
+    places = list(zip(ascii_uppercase, positions, strict=False))
+    trips = [(a, b, float(abs(x - y))) for a, x in places for b, y in places if a != b]
+    return pd.DataFrame(trips or [("A", "A", 0.0)], columns=["origin", "destination", "km"])
 
 
 def solved(problem, method="auto", rounds=3, seed=0, **keywords):

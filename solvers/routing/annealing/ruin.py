@@ -9,6 +9,7 @@ from .state import State, chance, draw, kernel, new_mark
 
 _MEAN_REMOVED = 12.0
 _LONGEST_STRING = 10.0
+# Typed, because numba compiles a function anew for each literal that it is given.
 _ZERO, _ONE = np.int64(0), np.int64(1)
 
 

@@ -6,8 +6,6 @@ and run much faster than many narrow ones.
 
 from __future__ import annotations
 
-import zlib
-from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 import numba
@@ -17,16 +15,7 @@ from ....compiled import Function, compiled_with
 
 # The search never allocates, so it needs no reference counts.
 _LEAN = {"_nrt": False, "error_model": "numpy"}
-
-
-def entry_point(function: Function) -> Function:
-    """Compile the function that Python calls.
-
-    numba's cache watches only that function's own file, so its name there takes a checksum of the kernels'.
-    """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    return compiled_with(**_LEAN)(function)
+entry_point = compiled_with(**_LEAN)
 
 
 def kernel(function: Function) -> Function:
@@ -89,9 +78,9 @@ def chance(state: State) -> float:
 
 
 @kernel
-def draw(state: State, low: int, high: int) -> int:
+def draw(state: State, low: int | np.int64, high: int) -> int:
     """Draw a whole number from ``low`` to ``high``, both included."""
-    return low + int(chance(state) * (high - low + 1))
+    return int(low + chance(state) * (high - low + 1))
 
 
 @kernel

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....interface.errors import TimeLimitError
 from ...budget import Budget
 from ...coverage import problem as coverage
 from ...coverage.solve import solve as solve_coverage
@@ -111,7 +112,10 @@ class _Worker:
 def _with_less_travel(problem: coverage.Problem, pair: Pair, budget: Budget) -> Pair:
     """Move the fixed units for shorter trips, leaving the same remainder."""
     quiet = Budget(budget.remaining, budget.seed, budget.iterations)
-    found = solve_coverage(serving(problem, pair.problem.demand), quiet, start=pair.fixed).plan
+    try:
+        found = solve_coverage(serving(problem, pair.problem.demand), quiet, start=pair.fixed).plan
+    except TimeLimitError:
+        return pair
     fixed = problem.completed(found.units, found.exams)
     if (
         fixed is None
