@@ -176,6 +176,7 @@ def solve(
     nodes: int | None = None,
     seed: int = 0,
     threads: int = 1,
+    grace: float = _GRACE_SECONDS,
     stop: Callable[[], bool] | None = None,
     settings: Mapping[str, bool | int | float | str] | None = None,
 ) -> Solution:
@@ -183,7 +184,7 @@ def solve(
 
     ``optimal`` means within ``gap`` or ``absolute_gap`` of the bound. ``hint`` has a value for each variable,
     NaN where unknown. ``threads`` is for CP-SAT. ``settings`` are the solver's own options, by their names.
-    The call returns within half a second of ``seconds``, and as soon as ``stop()`` is true. HiGHS cannot be
+    The call returns within ``grace`` of ``seconds``, and as soon as ``stop()`` is true. HiGHS cannot be
     interrupted: it is then left to finish in the background, and its work is lost.
     """
     deadline = time.monotonic() + seconds
@@ -207,7 +208,7 @@ def solve(
         if nodes is not None and solver != "cp_sat":
             parameters.node_limit = nodes
     parameters.time_limit.FromMicroseconds(int(1e6 * min(max(deadline - time.monotonic(), 1e-3), 1e8)))
-    result = _run(solver, proto, parameters, start, deadline, stop)
+    result = _run(solver, proto, parameters, start, deadline + grace, stop)
     return Solution("unknown", no_bound) if result is None else _read(result, no_bound)
 
 
@@ -295,7 +296,7 @@ def _run(
 
     thread = threading.Thread(target=work, name="solver", daemon=True)
     thread.start()
-    while thread.is_alive() and time.monotonic() < deadline + _GRACE_SECONDS and not (stop and stop()):
+    while thread.is_alive() and time.monotonic() < deadline and not (stop and stop()):
         thread.join(_POLL_SECONDS)
     if thread.is_alive() and interrupter is not None:
         interrupter.interrupt()

@@ -15,7 +15,8 @@ SPEC = JobSpec(
     title="Place fixed units for the most coverage",
     group="fixed",
     help="Places a given number of units so that they serve the most exams, then with the least travel. "
-    "It says whom each site serves, who is left out and why, and how far from the best possible the plan can be.",
+    "It says whom each site serves, who is left out and why, and how far from the best possible "
+    "the plan can be.",
     options=MaxCoverageOptions,
     outputs=COVERAGE_OUTPUTS,
     figures=(*COVERAGE_FIGURES, Figure("spare_units", "Spare units")),

@@ -45,17 +45,17 @@ def check_units(problem: Problem, area: Area) -> None:
     if problem.host_rule == "full" and unable.any():
         raise InfeasibleError(
             tr(
-                "The host rule full cannot hold in {sites}, whose units cannot cover their own town and cannot "
-                "be added to: use the host rule first.",
+                "The host rule full cannot hold in {sites}, whose units cannot cover their own town and "
+                "cannot be added to: use the host rule first.",
                 sites=area.sites.describe(np.flatnonzero(unable)),
             )
         )
     if needed > problem.units:
         raise InfeasibleError(
             tr(
-                "The host rule full needs {needed} units, but only {units} are allowed, because the kept units "
-                "do not cover their own town in {sites}: allow {needed}, dedicate whole units (--dedicate) or "
-                "use the host rule first.",
+                "The host rule full needs {needed} units, but only {units} are allowed, because the kept "
+                "units do not cover their own town in {sites}: allow {needed}, dedicate whole units "
+                "(--dedicate) or use the host rule first.",
                 needed=needed,
                 units=problem.units,
                 sites=area.sites.describe(np.flatnonzero(problem.fewest > problem.least)),
@@ -78,8 +78,8 @@ def explain_no_plan(problem: Problem, area: Area, seconds: float) -> InfeasibleE
         hopeless = problem.required_load(forced) > in_reach
         return InfeasibleError(
             tr(
-                "The units that the host rule adds in {sites} cannot all reach the least utilisation: lower it "
-                "to {share:.2f}, or use the host rule first.",
+                "The units that the host rule adds in {sites} cannot all reach the least utilisation: "
+                "lower it to {share:.2f}, or use the host rule first.",
                 sites=area.sites.describe(np.flatnonzero(hopeless if hopeless.any() else idle)),
                 share=np.floor(
                     100 * (problem.own_served(forced)[idle] / (problem.capacity * forced)[idle]).min()

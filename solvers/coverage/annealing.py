@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ import numpy as np
 from .allocation import allocate
 from .ledger import describe_sites
 from .live_flow import LiveFlow, empty_flow
-from .problem import Integers, Plan, Problem
+from .problem import Floats, Integers, Plan, Problem
 from .search import Stage
 from .walk import SITE, WALK, Walk, take_steps
 
@@ -20,10 +21,11 @@ STEPS_PER_KM = 1000
 COVERAGE_HEAT = 0.03
 TRAVEL_HEAT = 0.15
 COOLING = 6.0
-# While travel is shortened, an exam is worth between so many longest trips. Less lets a run lose some for a time.
+# While travel is shortened, an exam is worth between so many longest trips.
+# The less it is, the more readily a run gives some up for a time.
 EXAM_WORTH = (15, 1000)
-# Compiled code cannot be stopped, so a run is cut into slices of about this many steps x arcs a site.
-SLICE = 20_000
+# Compiled code cannot be stopped, so a run is cut into slices of about this long.
+SLICE_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -73,28 +75,37 @@ def choose_terms(
     return Terms(1, 0, heat, heat / COOLING)
 
 
-def slices(
-    steps: int, heat: float, arcs_a_site: float, further: float = 1.0
-) -> Iterator[tuple[int, float, float]]:
-    """Cut a run into slices: their steps, their first heat and the cooling at each step."""
-    cooling, size = (COOLING * further) ** (-1 / max(steps, 1)), max(10, int(SLICE / max(arcs_a_site, 1)))
-    for done in range(0, steps, size):
-        yield min(size, steps - done), float(heat) * cooling**done, cooling
+@dataclass(frozen=True)
+class Effort:
+    """How long a run lasts: it cools over so many steps, or over so many seconds if those end sooner."""
+
+    steps: int
+    seed: int = 0
+    seconds: float = math.inf
+    # Tells, from the exams of the run's best plan, whether to give up at once.
+    stop: Callable[[float], bool] = lambda served: False
+
+    def slices(self, heat: float, fall: float, ranks: Floats) -> Iterator[tuple[int, float, float, int]]:
+        """Yield each slice's steps, first heat, cooling at each step, and seed (-1 to go on as before)."""
+        started, done, size = time.monotonic(), 0, 32
+        while not self.stop(ranks[1, 0]):
+            before = time.monotonic()
+            share = max(done / max(self.steps, 1), (before - started) / self.seconds)
+            if share >= 1 or done >= self.steps:
+                return
+            size = min(size, self.steps - done)
+            yield size, heat * fall**-share, fall ** (-1 / self.steps), -1 if done else self.seed
+            done += size
+            size = 4 * size if time.monotonic() - before < SLICE_SECONDS / 4 else max(8, 3 * size // 4)
 
 
-def anneal(
-    problem: Problem, start: Plan, limit: int, terms: Terms, steps: int, seed: int, stop: Callable[[], bool]
-) -> list[Plan]:
+def anneal(problem: Problem, start: Plan, limit: int, terms: Terms, effort: Effort) -> list[Plan]:
     """Return the best plans met with about ``limit`` units."""
     flow, walk = _prepare(problem, np.minimum(start.units, problem.useful), limit, terms)
-    take_steps(flow, walk, problem.site_count, 0, 0.0, 1.0, seed)
+    take_steps(flow, walk, problem.site_count, 0, 0.0, 1.0, -1)
     if len(walk.movable):
-        for number, piece in enumerate(
-            slices(steps, terms.heat, len(problem.open_pairs) / len(walk.movable))
-        ):
-            if stop():
-                break
-            take_steps(flow, walk, 0, *piece, seed + number)
+        for piece in effort.slices(terms.heat, COOLING, walk.best_ranks):
+            take_steps(flow, walk, 0, *piece)
     placings = np.unique(walk.best_units[np.isfinite(walk.best_ranks[:, 0])], axis=0)
     plans = [allocate(problem, units) for units in placings]
     return [plan for plan in plans if plan is not None]

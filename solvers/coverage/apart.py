@@ -79,7 +79,9 @@ class _Region:
 
     def _rounded(self, bounds: Floats) -> Floats:
         search = self.pieces.search
-        return np.array([search.rounded(b) if search.is_whole and math.isfinite(b) else b for b in bounds])
+        return np.array(
+            [search.rounded(b) if search.is_whole and math.isfinite(b) else b for b in bounds], float
+        )
 
 
 def solve_apart(pieces: Pieces) -> Lane:

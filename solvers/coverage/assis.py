@@ -40,7 +40,10 @@ def iterated_greedy(search: Search) -> Lane:
 
 
 def variable_neighbourhood(search: Search) -> Lane:
-    """Algorithm 9: shake in each neighbourhood in turn and descend. A run that stalls is followed by a new one."""
+    """Algorithm 9: shake in each neighbourhood in turn and descend.
+
+    A run ends after ``ITER_MAX`` idle rounds for each unit, since a shake moves only one. A new run follows.
+    """
     while True:
         trial = Trial(search)
         trial.construct(alpha=ALPHA)

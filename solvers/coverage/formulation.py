@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..mip import Model, Solution
+from ..mip import Model, Solution, Term
 from .allocation import allocate
 from .problem import Floats, Integers, Plan, Problem
 
@@ -67,11 +67,17 @@ class Formulation:
         problem = self.problem
         _, variables, coefficients = self.exams_terms()
         slack = int(problem.reachable.sum()) - exams
-        # What the total implies for each town is redundant, but solvers do not see it.
+        # What the total implies for each town and site is redundant, but solvers do not see it.
         implied = (problem.reachable - slack) / np.maximum(problem.demand, 1)
         self.model.row_lower[self.town_rows] = np.where(implied > 0, implied, -math.inf)
         if slack:
             self.model.add_row(variables, coefficients, lower=exams)
+        idle, each = problem.most_work - exams, self._sites
+        if idle < problem.capacity.max(initial=0):
+            offer = [(each, self.units, -problem.capacity), (each, self.opens, idle)]
+            if not problem.whole_towns:
+                self.model.add_rows(len(each), [*self._work(), *offer], lower=0)
+            self.model.row_lower[self.units_row] = -(-exams // int(problem.capacity.max()))
 
     def values_of(self, plan: Plan) -> Floats:
         """Return a plan as a value for each variable, with NaN for those that a caller added."""
@@ -106,6 +112,14 @@ class Formulation:
 
     def _dense(self, variables: Integers, coefficients: Floats | Integers) -> Floats:
         return np.bincount(variables, coefficients, len(self.model.cost)).astype(np.float64)
+
+    def _work(self) -> list[Term]:
+        """Return the terms of each site's load."""
+        return [
+            (self.site, self.share, self.demand),
+            (self._sites, self.filled, self._by_filled),
+            (self._sites, self.opens, self._by_opener),
+        ]
 
     def _add_variables(self) -> None:
         problem, add, count = self.problem, self.model.add_variables, self.problem.site_count
@@ -186,13 +200,8 @@ class Formulation:
         self.buys = model.add_variables(len(self._may_buy), upper=1, integer=True)
         if not problem.least_utilisation:
             return
-        work = [
-            (self.site, self.share, self.demand),
-            (each, self.filled, self._by_filled),
-            (each, self.opens, self._by_opener),
-        ]
         asked = [(each, self.units, -load), (self._may_buy, self.buys, -(load * kept)[self._may_buy])]
-        model.add_rows(len(each), [*work, *asked], lower=-load * kept)
+        model.add_rows(len(each), [*self._work(), *asked], lower=-load * kept)
         rows, room = np.arange(len(self.buys)), (problem.useful - kept)[self._may_buy]
         model.add_rows(
             len(rows),

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from .. import mip
-from .annealing import anneal, choose_terms
+from .annealing import Effort, anneal, choose_terms
 from .packing import pack
 from .problem import Plan, Problem, total_by
 from .search import Lane, Search, Stage
@@ -17,6 +18,9 @@ from .windows import Exchange, Map, Window, cut_window
 # Steps for each site that can change: in the first run over the whole map, and in a window.
 FIRST_STEPS = 60
 WINDOW_STEPS = 120
+# The most of the time left that one run may take: the first, for coverage and for travel, and a window's.
+FIRST_SHARE = (0.12, 0.5)
+WINDOW_SHARE = 0.02
 WINDOW_SITES = (25, 70)
 MODEL_SITES = (12, 36)
 MODEL_NODES = 30
@@ -30,6 +34,7 @@ class Improver:
         self.search = search
         self.map = Map(search.problem)
         self.exchange = Exchange(search)
+        self._run = pack if search.problem.whole_towns else anneal
 
     def lane(self, number: int) -> Lane:
         """Return a lane. The first one starts by annealing the whole map."""
@@ -49,26 +54,33 @@ class Improver:
             yield
 
     def _anneal_all(self, plan: Plan, random: np.random.Generator) -> None:
-        problem = self.search.problem
-        for found in self._anneal(problem, plan, problem.units, FIRST_STEPS, random):
-            self.search.offer(found)
+        search = self.search
+        terms = choose_terms(search.problem, plan, search.stage, random, strict=True)
+        seeks_exams = (
+            search.stage is Stage.COVERAGE and terms.served_first and not search.problem.has_guarantees
+        )
+        effort = replace(
+            self._effort(search.problem, FIRST_STEPS, FIRST_SHARE[search.stage is Stage.TRAVEL], random),
+            stop=lambda served: search.is_over() or (seeks_exams and served >= search.bound),
+        )
+        for found in self._run(search.problem, plan, search.problem.units, terms, effort):
+            search.offer(found)
 
     def _anneal_window(self, plan: Plan, random: np.random.Generator) -> None:
-        window = self._window(plan, int(random.integers(*WINDOW_SITES)), random)
-        self.exchange.submit(
-            window, self._anneal(window.problem, window.plan, window.limit, WINDOW_STEPS, random)
-        )
-
-    def _anneal(
-        self, problem: Problem, plan: Plan, limit: int, steps: int, random: np.random.Generator
-    ) -> list[Plan]:
         search = self.search
-        terms = choose_terms(
-            search.problem, search.plan or plan, search.stage, random, strict=problem is search.problem
+        window = self._window(plan, int(random.integers(*WINDOW_SITES)), random)
+        terms = choose_terms(search.problem, plan, search.stage, random, strict=False)
+        effort = self._effort(window.problem, WINDOW_STEPS, WINDOW_SHARE, random)
+        self.exchange.submit(window, self._run(window.problem, window.plan, window.limit, terms, effort))
+
+    def _effort(self, problem: Problem, steps: int, share: float, random: np.random.Generator) -> Effort:
+        search = self.search
+        return Effort(
+            steps * int(np.count_nonzero(problem.useful > problem.fewest)),
+            int(random.integers(2**31)),
+            math.inf if search.is_repeatable else max(0.1, share * search.budget.remaining),
+            lambda _: search.is_over(),
         )
-        steps *= int(np.count_nonzero(problem.useful > problem.fewest))
-        run = pack if problem.whole_towns else anneal
-        return run(problem, plan, limit, terms, steps, int(random.integers(2**30)), search.is_over)
 
     def _solve_window(self, plan: Plan, random: np.random.Generator) -> None:
         search = self.search

@@ -49,7 +49,7 @@ class Ledger(NamedTuple):
 
 
 def open_ledger(problem: Problem, limit: int, order: Floats | Integers) -> tuple[Ledger, Integers]:
-    """Return a ledger without units, and the problem's pair for each of its own. Sites list theirs by ``order``."""
+    """Return an empty ledger, whose sites list their pairs by ``order``, and the problem's index of each."""
     chosen = problem.open_pairs
     chosen = chosen[np.lexsort((order[chosen], problem.site[chosen]))]
     pairs = np.zeros(len(chosen), dtype=PAIR)
@@ -235,7 +235,7 @@ def next_size(ledger: Ledger, index: int, grow: bool) -> int:
     site, totals = ledger.sites[index], ledger.totals[0]
     size = site.units + 1 if grow else site.units - 1
     if (totals.must_cover_home or totals.whole_towns) and 0 < size < site.opening:
-        # Short of its opening size such a site is barred or idle, but it may keep units so as not to move them.
+        # Short of its opening size such a site is barred or idle, but it may hold on to today's units.
         stays = 0 if totals.must_cover_home else max(site.fewest, min(site.present, size))
         size = site.opening if grow else stays
     return int(size) if site.fewest <= size <= site.most else -1

@@ -137,7 +137,7 @@ def set_amount(flow: LiveFlow, index: int, amount: int) -> None:
 
 @helper
 def settle(flow: LiveFlow, least_profit: float) -> bool:
-    """Make the flow optimal, or return False once its profit is sure to change by less than ``least_profit``."""
+    """Make the flow optimal. Return False as soon as its gain is sure to be below ``least_profit``."""
     nodes, tally = flow.nodes, flow.tally[0]
     position = 0
     # Only a node with both slack and a price breaks optimality, and fixing one makes no other.

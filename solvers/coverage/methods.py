@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 # The proof alone often settles a problem this small before the compiled code could be loaded.
 SMALL_PAIRS = 800
 HEAD_START_SECONDS = 0.3
-# Loading compiled code takes well under this; compiling it takes several times more.
-COMPILING_SECONDS = 2.0
 # A step of the proof that takes this long without a better bound is followed by as much searching.
 STALL_SECONDS = 2.0
 
@@ -31,7 +29,7 @@ _loading = threading.Lock()
 
 
 def warm_up(*kinds: str) -> None:
-    """Compile the inner loops, or load them from the disk: those of ``split``, ``whole``, ``assis``, or all."""
+    """Compile or load the inner loops: those of ``split``, ``whole``, ``assis``, or all."""
     from .warming import WARMERS
 
     with _loading:
@@ -93,7 +91,7 @@ def exact(search: Search, threads: int) -> None:
 
 
 def _assis(search: Search, threads: int, name: str) -> None:
-    """Run one of the paper's heuristics. The linear bound beside it gives the gap, and ends it when optimal."""
+    """Run one of the paper's heuristics, beside the linear bound that gives its gap."""
     _load(search, "assis")
     from .assis import iterated_greedy, variable_neighbourhood
 
@@ -122,24 +120,26 @@ def get_ready(method: str, progress: Progress, *, whole_towns: bool) -> None:
         _announce_loading(progress, "whole" if whole_towns else "split", *["assis"] * (method != "auto"))
 
 
-def _announce_loading(progress: Progress, *kinds: str) -> None:
-    message = tr("Compiling the search. This happens only once, and takes a few seconds.")
-    notice = threading.Timer(COMPILING_SECONDS, progress.log, [message])
-    notice.start()
-    try:
+def _announce_loading(progress: Progress, *kinds: str) -> bool:
+    """Load compiled code, and tell whether it had to be compiled first."""
+    from ...compiled import on_compiling
+
+    compiled = threading.Event()
+
+    def announce() -> None:
+        compiled.set()
+        progress.log(tr("Compiling the search. This happens only once, and takes a few seconds."))
+
+    with on_compiling(announce):
         warm_up(*kinds)
-    finally:
-        notice.cancel()
+    return compiled.is_set()
 
 
 def _load(search: Search, kind: str) -> None:
     """Compiling happens once after installing, and is not charged to the search."""
-    if kind in _loaded:
-        return
     started = time.monotonic()
-    _announce_loading(search.budget.progress, kind)
-    if (seconds := time.monotonic() - started) > COMPILING_SECONDS:
-        search.budget = replace(search.budget, seconds=search.budget.seconds + seconds)
+    if kind not in _loaded and _announce_loading(search.budget.progress, kind):
+        search.budget = replace(search.budget, seconds=search.budget.seconds + time.monotonic() - started)
 
 
 METHODS: dict[str, Callable[[Search, int], None]] = {

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from .annealing import Terms, slices
+from .annealing import COOLING, Effort, Terms
 from .kernels import helper, kernel
 from .ledger import (
     Ledger,
@@ -28,7 +28,7 @@ from .ledger import (
     undo,
 )
 from .problem import Floats, Integers, Plan, Problem
-from .walk import OVERDRAFT, adjust_price, is_record, rent
+from .walk import OVERDRAFT, SAMPLE, adjust_price, is_record, rent
 
 # Moves of towns are cheap and a good packing takes many, down to a lower heat than units need.
 STEPS_FACTOR = 12
@@ -38,21 +38,16 @@ UNIT_MOVES = 0.3
 FAULT_COST = 4.0
 
 
-def pack(
-    problem: Problem, start: Plan, limit: int, terms: Terms, steps: int, seed: int, stop: Callable[[], bool]
-) -> list[Plan]:
+def pack(problem: Problem, start: Plan, limit: int, terms: Terms, effort: Effort) -> list[Plan]:
     """Return the best plans met with about ``limit`` units."""
     ledger, chosen = open_ledger(problem, limit, problem.km)
     enter_plan(ledger, np.minimum(start.units, problem.useful), start.exams[chosen])
     best = np.zeros((3, problem.site_count + len(chosen)), dtype=np.int64)
     ranks = np.full((3, 3), -np.inf)
     worth = np.array([terms.exam, terms.km, terms.move, not problem.km_price], dtype=np.float64)
-    steps = STEPS_FACTOR * max(steps, 20 * int(np.count_nonzero(problem.useful)))
-    arcs = len(chosen) / max(1, problem.site_count) / STEPS_FACTOR
-    for number, piece in enumerate(slices(steps, terms.heat, arcs, FURTHER_COOLING)):
-        _take_steps(ledger, worth, best, ranks, *piece, seed + number)
-        if stop():
-            break
+    steps = STEPS_FACTOR * max(effort.steps, 20 * int(np.count_nonzero(problem.useful)))
+    for piece in replace(effort, steps=steps).slices(terms.heat, COOLING * FURTHER_COOLING, ranks):
+        _take_steps(ledger, worth, best, ranks, *piece)
     met = best[np.isfinite(ranks[:, 0])]
     plans = [read_plan(problem, chosen, row[: problem.site_count], row[problem.site_count :]) for row in met]
     return [plan for plan in plans if plan is not None]
@@ -154,7 +149,8 @@ def _fair_price(ledger: Ledger, worth: Floats) -> float:
     """Return a price of units at which their number will return to the limit, or stay there."""
     totals, value, best_added, least_lost = ledger.totals[0], _value(ledger, worth), 0.0, math.inf
     units = totals.units
-    for index in ledger.movable:
+    stride = 1 + len(ledger.movable) // SAMPLE
+    for index in ledger.movable[int(np.random.random() * stride) :: stride]:
         if _move_units(ledger, np.int64(-1), index):
             best_added = max(best_added, (_value(ledger, worth) - value) / (totals.units - units))
         undo(ledger, np.int64(0))
@@ -178,7 +174,8 @@ def _take_steps(
     seed: int,
 ) -> None:
     totals = ledger.totals[0]
-    np.random.seed(seed)
+    if seed >= 0:
+        np.random.seed(seed)
     _record(ledger, worth, best, ranks)
     for _ in range(steps):
         heat *= cooling

@@ -87,7 +87,8 @@ class Problem:
     @cached_property
     def opening(self) -> Integers:
         """The units that each site needs before it may serve any other town."""
-        return np.maximum(1, -(-self.own_demand // np.maximum(self.capacity, 1)))
+        needed = np.maximum(1, -(-self.own_demand // np.maximum(self.capacity, 1)))
+        return np.where((self.capacity == 0) & (self.own_demand > 0), self.units + 1, needed)
 
     @cached_property
     def fewest(self) -> Integers:
@@ -125,6 +126,12 @@ class Problem:
             self.town[self.open_pairs], self.spare(self.useful)[self.site[self.open_pairs]], self.town_count
         )
         return np.minimum(self.demand, offered + self.served_at_home(self.useful))
+
+    @cached_property
+    def most_work(self) -> int:
+        """The most exams that the units could do if all were full."""
+        largest = int(self.capacity[self.useful > self.fewest].max(initial=0))
+        return int(self.capacity @ self.fewest) + largest * max(0, self.units - int(self.fewest.sum()))
 
     @cached_property
     def least_load(self) -> Integers:

@@ -19,6 +19,9 @@ PIECE_GROWTH = 2.3
 REPEATABLE_SITES = 80
 # Regions are solved apart unless one of them has more than this share of the sites.
 DOMINANT = 0.7
+# A tight problem with no more sites than this is first tried whole, for so long.
+SMALL_SITES = 250
+FIRST_TRY_SECONDS = 5.0
 
 
 def prove(search: Search, *, linear_only: bool = False) -> Lane:
@@ -30,6 +33,9 @@ def prove(search: Search, *, linear_only: bool = False) -> Lane:
     if relaxed.status != "optimal":
         yield from _whole_model(search, form)
         return
+    if _is_tight(search) and np.count_nonzero(search.problem.useful) <= SMALL_SITES:
+        _seek_better(search, search.seconds_for_solver(FIRST_TRY_SECONDS))
+        yield
     pieces = Pieces(search, form, relaxed)
     regions, usable = independent_regions(pieces), search.problem.useful > 0
     largest, size = np.bincount(regions, usable).max(), float(FIRST_PIECE_SITES)
@@ -97,14 +103,51 @@ def _relax(search: Search, form: Formulation, *, for_plan: bool) -> Generator[No
     return relaxed
 
 
+def _is_tight(search: Search) -> bool:
+    """Tell whether a better plan must fill nearly every unit, or serve nearly every town in reach."""
+    problem = search.problem
+    if (
+        search.stage is not Stage.COVERAGE
+        or not search.is_whole
+        or search.plan is None
+        or problem.km_cap < math.inf
+    ):
+        return False
+    slack = min(problem.most_work, int(problem.reachable.sum())) - search.score
+    return bool(slack < problem.capacity.max() / 4)
+
+
+def _seek_better(search: Search, seconds: float) -> bool:
+    """Ask for one exam more than is served, from which the solver deduces much. Tell if it finished."""
+    form, served = Formulation(search.problem), round(search.score)
+    form.require_served(served + 1)
+    solution = mip.solve(
+        form.model,
+        seconds=seconds,
+        absolute_gap=0.9,
+        nodes=REPEATABLE_NODES if search.is_repeatable else None,
+        stop=search.is_over,
+        settings=PROVING,
+    )
+    if solution.found:
+        search.offer(form.plan_of(solution))
+    search.tighten(max(served, solution.bound))
+    return solution.status in ("optimal", "infeasible")
+
+
 def _whole_model(search: Search, form: Formulation) -> Lane:
     if search.is_repeatable:
         solve_whole(search, form, search.budget.remaining, nodes=10 * REPEATABLE_NODES)
         return
-    proving = search.stage is Stage.COVERAGE and not search.problem.whole_towns
-    while not solve_whole(
-        search, form, search.seconds_for_solver(0.5), proving=proving and search.plan is not None
-    ):
-        yield
-        if search.budget.remaining <= 0 or not math.isfinite(search.bound):
+    while search.budget.remaining > 0:
+        seconds = search.seconds_for_solver(0.5)
+        proving = (
+            search.stage is Stage.COVERAGE and search.plan is not None and not search.problem.whole_towns
+        )
+        if (
+            _seek_better(search, seconds)
+            if _is_tight(search)
+            else solve_whole(search, form, seconds, proving=proving)
+        ):
             return
+        yield

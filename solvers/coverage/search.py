@@ -65,8 +65,8 @@ class Search:
         self.is_whole = stage is Stage.MOVES or (stage is Stage.COVERAGE and not problem.km_price)
         self.is_infeasible = False
         self.lock = threading.RLock()
-        self._plain_bound = _plain_bound(problem) if stage is Stage.COVERAGE else 0.0
-        self._bounds = [self._plain_bound]
+        most_exams = min(int(problem.reachable.sum()), problem.most_work)
+        self._bounds = [float(most_exams) if stage is Stage.COVERAGE else 0.0]
         self._halted = False
         self._reported = (time.monotonic(), "")
 
@@ -139,7 +139,7 @@ class Search:
             self.budget.progress.log(text)
 
     def run(self, lanes: Sequence[Lane], threads: int) -> None:
-        """Work on the lanes until they end or the search is over. They take turns if it must be repeatable."""
+        """Work on the lanes until they end or the search is over. A repeatable one takes turns."""
         if threads < 2 or self.is_repeatable or len(lanes) < 2:
             self._take_turns(list(lanes))
             return
@@ -181,12 +181,3 @@ class Search:
             bound=bound,
             gap=gap,
         )
-
-
-def _plain_bound(problem: Problem) -> float:
-    """No plan serves more than is in reach, nor more than its units can do."""
-    largest = int(problem.capacity[problem.useful > problem.fewest].max(initial=0))
-    free_units = max(0, problem.units - int(problem.fewest.sum()))
-    return float(
-        min(int(problem.reachable.sum()), int(problem.capacity @ problem.fewest) + largest * free_units)
-    )

@@ -39,10 +39,10 @@ def solve(
 ) -> Outcome:
     """Return the best plan found, which is never worse than a ``start`` that obeys the rules.
 
-    ``start`` is a plan, or units for each site. The search for coverage ends early within ``gap`` of the bound,
-    or once it is known whether ``enough`` exams can be served. ``travel_seconds`` of the budget go to choosing
-    among sites for less travel: None is a short while, and 0 only allocates. With ``threads=1`` the work that
-    would run side by side takes turns.
+    ``start`` is a plan, or units for each site. The search for coverage ends early within ``gap`` of the
+    bound, or once it is known whether ``enough`` exams can be served. ``travel_seconds`` of the budget go to
+    choosing among sites for less travel: None is a short while, and 0 only allocates. With ``threads=1`` the
+    work that would run side by side takes turns.
     """
     if not problem.allows(problem.fewest):
         raise InfeasibleError(tr("No plan obeys all the rules."))

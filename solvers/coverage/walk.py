@@ -32,10 +32,12 @@ OVERDRAFT = 2
 PRICE_STEP = 0.2
 # Steps for each site that the number of units may spend away from the limit.
 PATIENCE = 8
+# The most sites that are tried to learn what a unit is worth.
+SAMPLE = 120
 
 
 class Walk(NamedTuple):
-    """A placing that moves, and the best ones met with one unit less than the limit, the limit, and one more."""
+    """A placing that moves, and the best met within three limits: a unit less, the real one, a unit more."""
 
     sites: NDArray[Any]
     state: NDArray[Any]
@@ -48,7 +50,7 @@ class Walk(NamedTuple):
 
 @helper
 def _resize(flow: LiveFlow, sites: Any, state: Any, index: int, units: int) -> tuple[float, int, int]:
-    """Tell the flow of a site's new size. Return the change in value outside it, in own exams and in moves."""
+    """Tell the flow of a site's new size. Return the change in other value, own exams and moves."""
     site = sites[index]
     own, own_before = (
         min(site.own_demand, site.capacity * units),
@@ -125,7 +127,7 @@ def rent(state: Any, added: int) -> float:
 
 @helper
 def adjust_price(state: Any, heat: float, movable: int) -> bool:
-    """Nudge the price of units towards their limit. Tell whether it is so far off that it must be set anew."""
+    """Nudge the price of units towards their limit. Tell whether it must be set anew."""
     excess = max(-OVERDRAFT, state.units - state.unit_limit)
     is_unset = state.unit_price < 0
     state.unit_price = max(0.0, state.unit_price + PRICE_STEP * heat * excess / movable)
@@ -150,7 +152,8 @@ def _step_size(walk: Walk, row: int, index: int, grow: bool) -> bool:
 def _fair_price(flow: LiveFlow, walk: Walk) -> float:
     """Return a price of units at which their number will return to the limit, or stay there."""
     state, best_added, best_dropped = walk.state[0], 0.0, -math.inf
-    for index in walk.movable:
+    stride = 1 + len(walk.movable) // SAMPLE
+    for index in walk.movable[int(np.random.random() * stride) :: stride]:
         if state.units <= state.unit_limit and _step_size(walk, np.int64(0), index, np.bool_(True)):
             added = walk.changes[0, 1] - walk.sites[index].units
             best_added = max(best_added, _try(flow, walk, np.int64(1), best_added, np.bool_(False)) / added)
@@ -208,7 +211,8 @@ def take_steps(
     """
     state = walk.state[0]
     _try(flow, walk, given, -math.inf, np.bool_(True))
-    np.random.seed(seed)
+    if seed >= 0:
+        np.random.seed(seed)
     for _ in range(steps):
         heat *= cooling
         if adjust_price(state, heat, len(walk.movable)):

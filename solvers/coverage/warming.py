@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..budget import Budget
-from .annealing import Terms, anneal
+from .annealing import Effort, Terms, anneal
 from .assis import Trial
 from .neighbourhoods import shake
 from .packing import pack
@@ -22,12 +22,12 @@ def _one_town() -> Problem:
 
 def _split() -> None:
     problem = _one_town()
-    anneal(problem, problem.plan(problem.least, problem.least), 1, Terms(1, 0, 1, 0), 1, 0, bool)
+    anneal(problem, problem.plan(problem.least, problem.least), 1, Terms(1, 0, 1.0, 0), Effort(1))
 
 
 def _whole() -> None:
     problem = replace(_one_town(), whole_towns=True)
-    pack(problem, problem.plan(problem.least, problem.least), 1, Terms(1, 0, 1, 0), 1, 0, bool)
+    pack(problem, problem.plan(problem.least, problem.least), 1, Terms(1, 0, 1.0, 0), Effort(1))
 
 
 def _assis() -> None:
