@@ -18,8 +18,9 @@ from .search import Search
 from .steps import grown, shrinking
 
 # Shares of the study's time.
-FIRST_PLAN, GROWTH, LINES, SHOWN_PLAN, WHOLE_TOWNS_ORDER = 0.05, 0.5, 0.25, 0.03, 0.15
+FIRST_PLAN, GROWTH, LINES, SHOWN_PLAN, ORDER, WHOLE_TOWNS_ORDER = 0.05, 0.5, 0.25, 0.02, 0.08, 0.15
 LINE_COUNT = 12
+ANCHORS = 4
 MOST_PASSES = 6
 # A search shorter than this is mostly set-up. With less time, only some counts are searched in each pass.
 SHORTEST_SEARCH_SECONDS = 0.8
@@ -38,10 +39,13 @@ class Investing:
         found(self.curve)
 
     def run(self, show: int | None = None) -> list[Plan]:
-        """Complete the curve, and return an order of purchase that passes through the plan to show."""
+        """Complete the curve, and return an order of purchase. ``show`` is a count that it must pass through."""
         budget, curve = self.search.budget, self.curve
-        # Drawing the order takes about two greedy passes.
-        reserve = 2 * self._grow(GROWTH * budget.seconds) + SHOWN_PLAN * budget.seconds
+        # The orders through one anchor take less than two greedy passes.
+        one_order = 2 * self._grow(GROWTH * budget.seconds)
+        reserve = (
+            max(one_order, min(ANCHORS * one_order, ORDER * budget.seconds)) + SHOWN_PLAN * budget.seconds
+        )
         reserve += WHOLE_TOWNS_ORDER * budget.seconds * curve.problem.whole_towns
         self._draw_bounds()
         for attempt in range(2 if budget.iterations else MOST_PASSES):
@@ -128,23 +132,24 @@ class Investing:
                 attempt=attempt,
             )
 
-        for wave in search.in_waves(counts[:: -1 if attempt % 2 else 1], seconds, improve):
-            self._take(wave)
+        self._search_each(counts[:: -1 if attempt % 2 else 1], seconds, improve)
 
     def _shorten_travel(self, counts: list[int], seconds: float) -> None:
         def shorten(count: int, share: float, threads: int) -> Outcome | None:
             plan, problem = self.curve.plan(count), self.curve.problem_at(count)
             return self.search.solve(problem, share, start=plan, enough=plan.served, threads=threads)
 
-        for wave in self.search.in_waves(counts, seconds, shorten):
-            self._take(wave)
+        self._search_each(counts, seconds, shorten)
 
-    def _take(self, wave: list[tuple[int, Outcome | None]]) -> None:
-        for count, outcome in wave:
-            if outcome is not None:
-                self.curve.add_bound(count, outcome.bound)
-                if self.curve.offer(outcome.plan):
-                    self._pass_on(outcome.plan)
+    def _search_each(
+        self, counts: list[int], seconds: float, work: Callable[[int, float, int], Outcome | None]
+    ) -> None:
+        for wave in self.search.in_waves(counts, seconds, work, meanwhile=lambda: self.found(self.curve)):
+            for count, outcome in wave:
+                if outcome is not None:
+                    self.curve.add_bound(count, outcome.bound)
+                    if self.curve.offer(outcome.plan):
+                        self._pass_on(outcome.plan)
         self.found(self.curve)
 
     def _pass_on(self, plan: Plan) -> None:
@@ -158,16 +163,21 @@ class Investing:
                 break
 
     def _order(self, show: int | None) -> list[Plan]:
-        """An order's plans may improve the curve, and so change the plan that it must pass through."""
+        """Lead to the plan that will be bought. When none is singled out, serve the most all along the curve."""
         curve = self.curve
         while True:
-            anchor = curve.plan(self.shown(show))
-            order = purchase_order(curve, anchor, self.search)
+            last, stop = curve.end()
+            is_free = show is None and stop in ("nothing_to_add", None)
+            # The last plans squeeze out a few units at the price of poor early ones, so others are tried first.
+            counts = _spread(list(range((curve.first + last) // 2, last + 1)), ANCHORS)
+            anchors = [*dict.fromkeys([*counts, curve.first])] if is_free else [self.shown(show)]
+            order = purchase_order(curve, [curve.plan(count) for count in anchors], self.search)
             for plan in order:
                 curve.offer(plan)
             self._grow(self.search.budget.remaining)
             shown = curve.plan(self.shown(show))
-            if any(np.array_equal(plan.units, shown.units) for plan in order):
+            # The order's plans may have improved the curve, and so changed the plan to pass through.
+            if is_free or any(np.array_equal(plan.units, shown.units) for plan in order):
                 return order
 
 

@@ -13,22 +13,38 @@ from .search import Search
 from .steps import carried_over, grown, shrinking
 
 
-def purchase_order(curve: Curve, anchor: Plan, search: Search) -> list[Plan]:
-    """Return nested plans that pass through ``anchor``, and go on to the end of the curve."""
-    problem, within = curve.problem, replace(curve.problem, most=anchor.units)
+def purchase_order(curve: Curve, anchors: list[Plan], search: Search) -> list[Plan]:
+    """Return the order that serves the most along the curve, of those through one of the anchors.
+
+    The first anchor is always tried, and the others while time is left.
+    """
+    orders = _orders_through(curve, anchors[0], search)
+    for anchor in anchors[1:]:
+        if search.budget.remaining > 0:
+            orders += _orders_through(curve, anchor, search)
+    counts = range(curve.first, curve.end()[0] + 1)
+    order = max(
+        orders, key=lambda plans: (sum(filter(None, served_by(plans, counts))), -plans[-1].units.sum())
+    )
+    return _reassigned(curve.problem, order, search) if curve.problem.whole_towns else order
+
+
+def _orders_through(curve: Curve, anchor: Plan, search: Search) -> list[list[Plan]]:
+    """Reach the anchor by dropping its units or by adding them, then add more until the curve's end is matched."""
+    problem, (last, stop) = curve.problem, curve.end()
+    most_units = curve.stops.units if stop in ("nothing_to_add", "target") else last
+    onwards = _growing(
+        problem, anchor, most_units, curve.plan(last).served if stop != "target" else curve.stops.served
+    )
+    orders = [] if problem.whole_towns else [[*shrinking(problem, anchor)][::-1] + onwards]
+
     start: Plan | None = curve.plan(curve.first)
     if start is not None and np.any(start.units > anchor.units):
         start = carried_over(problem, problem.fewest, np.zeros_like(anchor.exams))
-    orders = [[anchor]]
-    if not problem.whole_towns:
-        orders.append([anchor, *shrinking(problem, anchor)][::-1])
     if start is not None and (problem.whole_towns or search.budget.remaining > 0):
-        upwards = _growing(within, start, anchor.units.sum())
-        orders.append([*(plan for plan in upwards if plan.units.sum() < anchor.units.sum()), anchor])
-    counts = range(curve.first, int(anchor.units.sum()))
-    order = max(orders, key=lambda plans: (sum(filter(None, served_by(plans, counts))), len(plans)))
-    order += _growing(problem, anchor, curve.end()[0])[1:]
-    return _reassigned(problem, order, search) if problem.whole_towns else order
+        upwards = _growing(replace(problem, most=anchor.units), start, anchor.units.sum(), math.inf)
+        orders.append([plan for plan in upwards if plan.units.sum() < anchor.units.sum()] + onwards)
+    return orders or [onwards]
 
 
 def served_by(order: list[Plan], counts: range) -> list[int | None]:
@@ -37,9 +53,9 @@ def served_by(order: list[Plan], counts: range) -> list[int | None]:
     return [order[step - 1].served if step else None for step in steps]
 
 
-def _growing(problem: Problem, plan: Plan, most_units: int) -> list[Plan]:
-    plans, limited = [plan], replace(problem, units=int(most_units))
-    while (larger := grown(limited, plans[-1])) is not None:
+def _growing(problem: Problem, plan: Plan, most_units: float, enough: float) -> list[Plan]:
+    plans, limited = [plan], replace(problem, units=int(min(most_units, problem.units)))
+    while plans[-1].served < enough and (larger := grown(limited, plans[-1])) is not None:
         plans.append(larger)
     return plans
 

@@ -72,12 +72,16 @@ class Search:
         return outcome
 
     def in_waves(
-        self, tasks: Sequence[Task], seconds: float, work: Callable[[Task, float, int], Answer]
+        self,
+        tasks: Sequence[Task],
+        seconds: float,
+        work: Callable[[Task, float, int], Answer],
+        meanwhile: Callable[[], None] = lambda: None,
     ) -> Iterator[list[tuple[Task, Answer]]]:
         """Do ``work(task, seconds, threads)``, one task a core, and yield each wave of answers.
 
         Time that a wave leaves goes to the later ones. The caller changes its state only between waves,
-        so results do not depend on which thread ends first.
+        so results do not depend on which thread ends first. ``meanwhile`` runs as each wave starts.
         """
         clock = self.budget.portion(math.inf if self.budget.iterations else seconds)
         waves = [tasks[first : first + self.cores] for first in range(0, len(tasks), self.cores)]
@@ -87,6 +91,7 @@ class Search:
                     return
                 share, threads = clock.remaining / (len(waves) - done), self.cores // len(wave)
                 running = [pool.submit(work, task, share, threads) for task in wave]
+                meanwhile()
                 yield [(task, future.result()) for task, future in zip(wave, running, strict=True)]
                 self.budget.tick()
 

@@ -21,8 +21,8 @@ def check_order(result, region, host_rule):
         possible = region.most_served(placing, host_rule)
         assert possible is None or purchase.served <= possible
         assert host_rule != "none" or purchase.served == possible
-        assert purchase.loss == curve["served"][purchase.units] - purchase.served >= 0
-        assert curve["order_served"][purchase.units] == purchase.served
+        assert purchase.loss == curve["served"][min(purchase.units, curve.index[-1])] - purchase.served >= 0
+        assert curve["order_served"].get(purchase.units, purchase.served) == purchase.served
 
 
 @pytest.mark.parametrize("host_rule", ["first", "full", "none"])
@@ -76,7 +76,7 @@ def test_more_units_never_lower_coverage_even_when_the_solver_gives_poor_plans(m
 def test_the_order_costs_coverage_when_the_best_plans_are_not_nested():
     # One unit is best in the middle; two are best at the ends.
     region = towns_on_a_road((0, 20), (45, 40), (90, 0), (135, 40), (180, 20), hospital=[1, 0, 1, 0, 1])
-    result = investment(**region.inputs, candidate_field="hospital")
+    result = investment(**region.inputs, candidate_field="hospital", units=2, show=2)
     curve = result.layers["curve"]
     assert curve["served"].tolist() == [0, 80, 120]
     assert curve["order_served"].tolist() == [0, 60, 120]
@@ -86,6 +86,14 @@ def test_the_order_costs_coverage_when_the_best_plans_are_not_nested():
     early = investment(**region.inputs, candidate_field="hospital", show=1)
     assert early.layers["sites"]["site"].tolist() == ["C"] == early.layers["purchases"]["site"].tolist()[:1]
     assert early.layers["curve"]["order_loss"].tolist() == [0, 0, 20]
+    assert early.layers["purchases"]["served"].tolist() == [80, 100, 120]
+
+
+def test_with_no_plan_singled_out_the_order_loses_the_least_along_the_curve():
+    region = towns_on_a_road((0, 5), (45, 40), (90, 0), (135, 40), (180, 5), hospital=[1, 0, 1, 0, 1])
+    result = investment(**region.inputs, candidate_field="hospital")
+    assert result.layers["curve"]["served"].tolist() == [0, 80, 90]
+    assert result.layers["purchases"]["served"].tolist() == [80, 85, 90]
 
 
 @pytest.mark.parametrize(
