@@ -90,7 +90,7 @@ def cordeau_case(name: str, scale: float, _: Path) -> list[Row]:
     row: Row = {"Case": name, "Optimum": OPTIMA[name], "Seconds": f"{budget.elapsed:.1f}"}
     plans |= {
         "Constructive": solve(problem, Budget(30), "constructive").plan,
-        **run_peers(problem, 30 * scale),
+        **run_peers(problem, 30 * scale, OPTIMA[name]),
     }
     for method, plan in plans.items():
         if plan is None or (problem.served(plan) < problem.demand).any():

@@ -22,14 +22,17 @@ _PIECES_PER_YEAR = 3
 _STEPS_PER_HOUR = 3600
 
 
-def run_peers(problem: Problem, seconds: float) -> dict[str, Plan | None]:
-    """Run both at once, one on each core. A peer with no valid plan for every exam gets ``None``."""
+def run_peers(problem: Problem, seconds: float, optimum_km: float = 0.0) -> dict[str, Plan | None]:
+    """Run both at once, one on each core, until the time is up or they reach a known optimum.
+
+    A peer with no valid plan for every exam gets ``None``.
+    """
     pythons = {"OR-Tools": sys.executable, "PyVRP": peer_python("pyvrp", "pyvrp==0.14.1")}
     scripts = {"OR-Tools": "with_ortools.py", "PyVRP": "with_pyvrp.py"}
     towns, exams = _pieces(problem)
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as executor:
         path = Path(folder) / "case.npz"
-        np.savez(path, **_arrays(problem, towns, exams))
+        np.savez(path, **_arrays(problem, towns, exams, optimum_km))
         runs = {
             name: executor.submit(
                 measure, [python, "-I", Path(__file__).with_name(scripts[name]), path, seconds]
@@ -50,7 +53,9 @@ def _pieces(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     return np.array(towns), np.array(exams)
 
 
-def _arrays(problem: Problem, towns: np.ndarray, exams: np.ndarray) -> dict[str, np.ndarray | int]:
+def _arrays(
+    problem: Problem, towns: np.ndarray, exams: np.ndarray, optimum_km: float
+) -> dict[str, np.ndarray | int]:
     """Node 0 is the depot. Pieces of one town that follow each other share a set-up."""
     rules, nodes = problem.rules, len(towns) + 1
     km, hours = np.zeros((2, nodes, nodes))
@@ -65,6 +70,7 @@ def _arrays(problem: Problem, towns: np.ndarray, exams: np.ndarray) -> dict[str,
         "cost": np.where(np.isfinite(km), np.rint(km * steps_per_km), forbidden).astype(np.int64),
         "driving": np.where(np.isfinite(km), np.ceil(hours * _STEPS_PER_HOUR - 1e-6), 0).astype(np.int64),
         "work": np.append(0, np.ceil(exams / rules.exams_per_hour * _STEPS_PER_HOUR)).astype(np.int64),
+        "enough": round((optimum_km + 0.004) * steps_per_km),
         "limit": limit,
         "forbidden": forbidden,
         "vehicle_cost": vehicle_cost,

@@ -21,6 +21,10 @@ def main(path: str, seconds: float) -> None:
     parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.time_limit.FromMilliseconds(int(1000 * seconds))
+    enough = int(case["enough"])
+    model.AddAtSolutionCallback(
+        lambda: model.CostVar().Max() <= enough and model.solver().FinishCurrentSearch()
+    )
     solution = model.SolveWithParameters(parameters)
     routes = []
     for vehicle in range(vehicles if solution else 0):

@@ -23,7 +23,8 @@ def main(path: str, seconds: float) -> None:
     vehicles = pyvrp.VehicleType(**fleet, **({"shift_duration": limit} if timed else {"capacity": [limit]}))
     locations = [pyvrp.Location(0, 0) for _ in work]
     data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vehicles], [case["cost"]], [driving])
-    best = pyvrp.solve(data, MaxRuntime(seconds), collect_stats=False).best
+    is_late, enough = MaxRuntime(seconds), int(case["enough"])
+    best = pyvrp.solve(data, lambda cost: is_late(cost) or cost <= enough, collect_stats=False).best
     print(json.dumps([[stop.idx + 1 for stop in route if stop.is_client()] for route in best.routes()]))
 
 

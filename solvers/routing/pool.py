@@ -87,19 +87,26 @@ class _Choice:
         self.model = model = mip.Model()
         most_copies = np.where(room >= 0, np.ceil(wanted / np.maximum(capacity, 1)), 0)
         self.copies = model.add_variables(len(routes), upper=most_copies, integer=True)
-        self._further = model.add_variables(len(town), upper=problem.demand[town] - self._least)
-        each_route, each_visit = np.arange(len(routes)), np.arange(len(town))
-        model.add_rows(len(routes), [(route, self._further, 1), (each_route, self.copies, -room)], upper=0)
-        most_further = np.minimum(problem.demand[town] - self._least, room[route])
+        # Routes with room for all their towns' exams share one variable a town, which shrinks the model.
+        owner = np.where(capacity < wanted, np.arange(len(routes)), -1)[route]
+        (owners, towns), shared = np.unique([owner, town], axis=1, return_inverse=True)
+        further = model.add_variables(len(towns), upper=problem.demand[towns])
+        self._further = further[shared.ravel()]
+        tight = owners >= 0
+        work: mip.Term = (owners[tight], further[tight], 1)
         model.add_rows(
-            len(town), [(each_visit, self._further, 1), (each_visit, route, -most_further)], upper=0
+            len(routes), [work, (np.arange(len(routes)), self.copies, -np.maximum(room, 0))], upper=0
         )
+        most_further = np.minimum(problem.demand[town] - self._least, room[route])
+        offered: mip.Term = (shared.ravel(), route, -most_further)
+        model.add_rows(len(towns), [(np.arange(len(towns)), further, 1), offered], upper=0)
         self._towns = model.add_rows(
-            len(problem.demand), [(town, self._further, 1), (town, route, self._least)], upper=problem.demand
+            len(problem.demand), [(towns, further, 1), (town, route, self._least)], upper=problem.demand
         )
+        self._covers = model.add_rows(len(problem.demand), [(town, route, 1)], lower=0)
         self._limit_fleet()
 
-        nothing = np.zeros(len(town))
+        nothing = np.zeros(len(towns))
         self.exams: Floats = np.concatenate([least_load, nothing + 1])
         self.vehicles = np.concatenate([np.ones(len(routes)), nothing])
         self.km = np.concatenate([[problem.route_km(route) for route in routes], nothing])
@@ -119,6 +126,7 @@ class _Choice:
             self.model.add_row(np.arange(len(self.exams)), self.exams, lower=served)
             return
         self.model.row_lower[self._towns[self._town]] = self._problem.demand[self._town]
+        self.model.row_lower[self._covers[self._town]] = 1
         islands = bounds.island[[route.towns[0] for route in self._routes]]
         self.model.add_rows(
             len(bounds.island_vehicles), [(islands, self.copies, 1)], lower=bounds.island_vehicles
