@@ -47,7 +47,7 @@ def centres(options: CentresOptions, progress: Progress) -> Result:
     )
     # The plan on the map comes last, to get the time that the others leave.
     rows = [_try_row(case, options.units, other, share_of_time()) for other in others]
-    figures = {}
+    figures: dict[str, Any] = {}
     if asks_more:
         figures |= _follow_up("smallest_radius", case, options.units, None, share_of_time())
         figures |= _follow_up("fewest_centres", case, None, radius, share_of_time())
@@ -114,7 +114,7 @@ def _answer(case: Case, units: int | None, radius: float | None, budget: Budget)
 
 
 def _aside(case: Case, units: int | None, radius: float | None, budget: Budget) -> Answer | str:
-    """Answer a side question. If it has no plan, warn and return its status: the main plan may still stand."""
+    """Answer a side question. If it has no plan, warn and return its status: the main plan may stand."""
     try:
         return _answer(case, units, radius, budget)
     except (InfeasibleError, TimeLimitError) as error:

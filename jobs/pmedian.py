@@ -45,7 +45,7 @@ def pmedian(options: PMedianOptions, progress: Progress) -> Result:
     excess = math.fsum(case.shares(placing) * beyond)
     objective = case.travel_of(placing) + rate * excess
     check(record.bound * (1 - 1e-6) <= objective <= record.cost * (1 + 1e-6), "objective")
-    summary = proof(objective, record.bound)
+    summary = proof(objective, record.bound, record)
     summary |= {
         "travel_status": summary["status"],
         "excess": excess,

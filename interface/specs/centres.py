@@ -14,7 +14,7 @@ class _QuestionOptions(Options):
     demand_fields: tuple[str, ...] = option(
         Several(Field("towns")),
         "Demand fields, one for each specialty",
-        "Their sum is covered, and each centre's load is given for each. When unset, the demand field is used.",
+        "Their sum is covered, and each centre's load is given by field. If unset, the demand field is used.",
         default=(),
     )
     units: int | None = option(

@@ -19,7 +19,7 @@ from ...interface.text import tr
 from ...interface.travel import TravelOptions
 from ...solvers.budget import Budget
 from ...solvers.medians.problem import Flags, Floats, Plan, Problem, find_pairs
-from ...solvers.medians.record import TOLERANCE
+from ...solvers.medians.record import TOLERANCE, Record
 from ...solvers.medians.warming import prepare
 from ..core.result import Result
 from ..siting import layers
@@ -194,11 +194,12 @@ def check(holds: bool | np.bool_, rule: str) -> None:
         )
 
 
-def proof(objective: float, bound: float, *, maximise: bool = False) -> dict[str, Any]:
-    """Return the status, objective, bound and gap of a plan."""
+def proof(objective: float, bound: float, search: Record[Any], *, maximise: bool = False) -> dict[str, Any]:
+    """Return the status, objective, bound and gap of a plan, and when its search found it."""
     slack = 10 * TOLERANCE * abs(objective)
     optimal = bound <= objective if maximise else bound >= objective - slack
-    return layers.proof_summary(objective, objective if optimal else bound, optimal=optimal)
+    summary = layers.proof_summary(objective, objective if optimal else bound, optimal=optimal)
+    return {**summary, "found_seconds": round(search.found_after, 3)}
 
 
 def reporter(progress: Progress) -> Callable[[float, float], None]:

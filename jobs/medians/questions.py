@@ -47,13 +47,13 @@ def most_covered(case: Case, units: int, budget: Budget) -> Answer:
     check_kept(case, units)
     problem, demand = case.problem(units), int(case.area.demand.sum())
     report = reporter(budget.progress)
-    plan, bound = reach_most(
+    plan, missed = reach_most(
         problem, _first_stage(budget), report=lambda best, most: report(best / case.scale, most / case.scale)
     )
     covered = int(problem.demand[plan.town].sum())
     plan, travel_bound = shorten(problem, plan, _travel_stage(budget))
     placing = case.placing(problem, plan, at_least=covered)
-    summary = proof(int(placing.served.sum()), min(int(bound), demand), maximise=True)
+    summary = proof(int(placing.served.sum()), demand - int(missed.bound), missed, maximise=True)
     return Answer(case, placing, {**summary, **case.travel_summary(placing, travel_bound)})
 
 
@@ -70,7 +70,7 @@ def shortest_longest_trip(case: Case, units: int, budget: Budget, *, both_ways: 
     placing = case.placing(problem, plan, idle_within=longest)
     check(case.length(placing.trips).max(initial=0.0) <= longest, "longest_trip")
     return Answer(
-        case, placing, {**proof(longest, record.bound), **case.travel_summary(placing, travel_bound)}
+        case, placing, {**proof(longest, record.bound, record), **case.travel_summary(placing, travel_bound)}
     )
 
 
@@ -91,7 +91,7 @@ def fewest(case: Case, share: float, budget: Budget) -> Answer:
             plan, _ = reach_most(problem, portion(rest, rest.seconds / 2), start=plan)
         plan, travel_bound = shorten(problem, plan, rest)
     placing = case.placing(problem, plan, at_least=exams)
-    summary = proof(int(plan.units.sum()), int(record.bound))
+    summary = proof(int(plan.units.sum()), int(record.bound), record)
     return Answer(case, placing, {**summary, **case.travel_summary(placing, travel_bound)})
 
 

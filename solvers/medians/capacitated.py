@@ -1,4 +1,4 @@
-"""The p-median with capacity: annealing and windows, a knapsack bound, and the integer model on what is left."""
+"""The p-median with capacity: a search, a knapsack bound, and the integer model on what is left."""
 
 from __future__ import annotations
 

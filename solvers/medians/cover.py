@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..compiled import compiled
+from ...compiled import compiled
 from .problem import Flags, Floats, Indexes, Integers
 
 
@@ -93,7 +93,7 @@ class Cover:
 
 
 def _nested(sets: Any, holders: Any, *, drop_larger: bool) -> Flags:
-    """Mark the smaller, or the larger, of every two sets of which one holds the other. Of equals one stays."""
+    """Mark the smaller, or the larger, of two sets where one holds the other. Of equals one stays."""
     sets.sort_indices()
     dropped = np.zeros(sets.shape[0], dtype=bool)
     arrays = (sets.indptr, sets.indices, holders.indptr, holders.indices)

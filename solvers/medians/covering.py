@@ -1,4 +1,4 @@
-"""Covering without capacity: the most weight with so many sites (Church and ReVelle), and the fewest sites."""
+"""Covering without capacity: the most weight with so many sites and the fewest sites."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .problem import Flags, Floats, Integers
 from .record import TOLERANCE, Record
 from .weighting import Weighting
 
-_ROUNDS_BEFORE_THE_MODEL = 3
+_ROUNDS_BEFORE_THE_MODEL = 7
 _MOST_PAIRS_IN_THE_MODEL = 3_000_000
 # These models have weak cuts and cheap nodes, and the search supplies the plans: so SCIP mostly branches.
 _DIVES = (
@@ -77,7 +77,7 @@ def cover_most(cover: Cover, units: int, record: Record[Flags], start: Flags | N
     walks = [walk_in(core, 0)]
     model = _Model(core)
     model.miss_least(count, out_of_reach)
-    to_open = np.zeros(len(kept))
+    to_open, rounds_first = np.zeros(len(kept)), min(1 + count // 8, _ROUNDS_BEFORE_THE_MODEL)
 
     def search_near_the_linear_optimum() -> None:
         to_open[:] = model.relax(record)
@@ -87,7 +87,7 @@ def cover_most(cover: Cover, units: int, record: Record[Flags], start: Flags | N
                 1,
             )
         )
-        improve(walks[1], _ROUNDS_BEFORE_THE_MODEL)
+        improve(walks[1], rounds_first)
 
     def prove() -> None:
         model.close(to_open > record.cost * (1 + 1e3 * TOLERANCE) + 1e-3)
@@ -97,9 +97,7 @@ def cover_most(cover: Cover, units: int, record: Record[Flags], start: Flags | N
         record.prove(bound)
 
     if not record.over():
-        record.side_by_side(
-            lambda: improve(walks[0], _ROUNDS_BEFORE_THE_MODEL), search_near_the_linear_optimum
-        )
+        record.side_by_side(lambda: improve(walks[0], rounds_first), search_near_the_linear_optimum)
         turns = itertools.cycle(walks)
         record.race(prove, lambda: improve(next(turns)))
 
@@ -112,7 +110,7 @@ def cover_with_fewest(
     at_most: int | None = None,
     start: Flags | None = None,
 ) -> None:
-    """Open few sites, leaving at most the weight ``may_miss`` uncovered. The cost is the units, kept included.
+    """Leave at most the weight ``may_miss`` uncovered. The cost is the units, kept ones included.
 
     With ``at_most`` the search goes straight for that many, and the bound is only meant to rule it out.
     """
@@ -143,8 +141,8 @@ def cover_with_fewest(
                 return
 
     def prove() -> None:
-        model = _Model(core)
-        model.open_fewest(0.0 if everyone else spare, kept_units, at_most)
+        if at_most is not None:
+            model.open_at_most(at_most - kept_units)
         is_open, bound = model.solve(
             record, record.plan & ~kept if at_most is None and record.plan is not None else None
         )
@@ -152,9 +150,15 @@ def cover_with_fewest(
             offer(is_open)
         record.prove(bound if at_most is None else min(bound, at_most + 1))
 
-    for _ in range(_ROUNDS_BEFORE_THE_MODEL * (3 if everyone else 1)):
+    model = _Model(core)
+    model.open_fewest(0.0 if everyone else spare, kept_units)
+    for step in (
+        improve,
+        lambda: model.relax(record),
+        *[improve] * (_ROUNDS_BEFORE_THE_MODEL if everyone else 2),
+    ):
         if not record.over():
-            improve()
+            step()
     record.race(prove, improve)
 
 
@@ -166,21 +170,25 @@ class _Model:
         useful = np.diff(cover.by_site.indptr) > 0
         self._open: Integers = self._model.add_variables(len(cover.kept), upper=useful, integer=True)
         self._missed: Integers = self._model.add_variables(len(cover.weight), upper=1, integer=True)
-        terms = [(cover.town, self._open[cover.site], 1), (np.arange(len(cover.weight)), self._missed, 1)]
+        terms: list[mip.Term] = [
+            (cover.town, self._open[cover.site], 1),
+            (np.arange(len(cover.weight)), self._missed, 1),
+        ]
         self._model.add_rows(len(cover.weight), terms, lower=1)
 
     def miss_least(self, sites: int, already_missed: float) -> None:
-        self._model.add_row(self._open, upper=sites)
+        self.open_at_most(sites)
         self._model.cost[self._missed], self._model.offset = self._cover.weight, already_missed
 
-    def open_fewest(self, may_miss: float, kept_units: int, at_most: int | None) -> None:
+    def open_fewest(self, may_miss: float, kept_units: int) -> None:
         self._model.cost[self._open], self._model.offset = 1, kept_units
         if may_miss:
             self._model.add_row(self._missed, self._cover.weight, upper=may_miss)
         else:
             self._model.upper[self._missed] = 0
-        if at_most is not None:
-            self._model.add_row(self._open, upper=at_most - kept_units)
+
+    def open_at_most(self, sites: int) -> None:
+        self._model.add_row(self._open, upper=sites)
 
     def relax(self, record: Record[Flags]) -> Floats:
         """Prove the linear bound, and return for each site a bound on the plans that open it."""

@@ -13,7 +13,7 @@ from ..budget import Budget
 from .cover import Cover
 from .covering import cover_with_fewest
 from .model import MedianModel, most_useful_units
-from .packing import Packing, pooled_plan
+from .packing import LARGE, Packing, pooled_plan
 from .problem import Flags, Integers, Plan, Problem
 from .record import ANY_COST, Record, Reporter, portion
 from .solve import MOST_TRIPS_TO_PROVE, cover_of, find_plan
@@ -38,9 +38,9 @@ def fewest_units(
     if problem.capacity is None:
         _without_capacity(problem, exams, record, report)
     elif exams is None:
-        _for_everyone(problem, problem.capacity, record)
+        _for_every_town(problem, problem.capacity, record)
     else:
-        _for_some(problem, problem.capacity, exams, record)
+        _by_coverage(problem, problem.capacity, exams, record)
     return record
 
 
@@ -69,7 +69,7 @@ def _units_by_capacity(problem: Problem, capacity: Integers, exams: int) -> int:
     return int(problem.kept.sum()) - (-short // int(capacity.max(initial=1)))
 
 
-def _for_everyone(problem: Problem, capacity: Integers, record: Record[Plan]) -> None:
+def _for_every_town(problem: Problem, capacity: Integers, record: Record[Plan]) -> None:
     """Take units away from the best plan and repair it, while the integer model proves a bound."""
     budget = record.budget
     first = find_plan(problem, budget, None if problem.strands_a_town else problem.plan(problem.first[:-1]))
@@ -83,23 +83,22 @@ def _for_everyone(problem: Problem, capacity: Integers, record: Record[Plan]) ->
     sites: Record[Flags] = Record(replace(portion(budget, budget.seconds / 10), iterations=1), whole=True)
     cover_with_fewest(cover_of(problem), sites)
     record.prove(sites.bound)
-    streams, stride, rounds = itertools.count(), max(int(record.cost - record.bound) // 2, 1), 1
+    streams = itertools.count()
 
     def improve() -> None:
-        nonlocal stride, rounds
-        best, units = record.plan, max(record.cost - stride, record.bound)
+        """Aim at the bound, keeping what is met on the way; in a small area, also at one unit fewer."""
+        best, stream = record.plan, next(streams)
         if best is None or record.proven:
             return
-        fewer = replace(problem, units=int(units))
+        careful = stream % 2 and problem.town_count <= LARGE
+        fewer = replace(problem, units=int(record.cost - 1 if careful else record.bound))
         found: Record[Plan] = Record(budget, whole=False, enough=ANY_COST)
-        search = Packing(fewer, capacity, found, next(streams))
+        search = Packing(fewer, capacity, found, stream)
         search.guide_near(best)
-        for _ in range(rounds):
-            if not record.over():
+        for _ in range(min(2 + stream, 7)):
+            if not (record.over() or found.over()):
                 search.anneal()
-        _offer(record, found.plan)
-        if found.plan is None:
-            stride, rounds = max(stride // 2, 1), min(rounds + (stride == 1), 6)
+                _offer(record, found.plan or search.leanest)
 
     def prove() -> None:
         if len(problem.cost) <= MOST_TRIPS_TO_PROVE:
@@ -111,7 +110,7 @@ def _for_everyone(problem: Problem, capacity: Integers, record: Record[Plan]) ->
     record.race(prove, improve)
 
 
-def _for_some(problem: Problem, capacity: Integers, exams: int, record: Record[Plan]) -> None:
+def _by_coverage(problem: Problem, capacity: Integers, exams: int, record: Record[Plan]) -> None:
     """Ask maximum coverage whether so many units serve enough."""
 
     def attempt(units: float, effort: Budget) -> bool:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import compiled
+from ...compiled import compiled
 from .kernels import helper
 from .model import most_useful_units
 from .prices import Relaxation, step_sizes
-from .problem import Flags, Floats, Integers, Problem
+from .problem import Flags, Floats, Indexes, Integers, Problem
 
 # A knapsack that takes more steps than this is given its fractional value, which is still a bound.
 _MOST_KNAPSACK_STEPS = 400
@@ -49,9 +49,18 @@ class Knapsacks:
         first = np.append(0, np.cumsum(np.bincount(problem.site, minlength=sites)))
         options = np.append(0, np.cumsum(most_useful_units(problem) - problem.kept + 1))
         self._sites = _Sites(
-            first, np.zeros(sites, np.int64), np.zeros(trips, np.int64), np.zeros(trips), np.zeros(trips, np.int64),
-            capacity, problem.kept, options, options[1:].copy(), np.zeros(options[-1]), np.zeros(options[-1], dtype=bool),
-        )  # fmt: skip
+            first=first,
+            end=np.zeros(sites, np.int64),
+            town=np.zeros(trips, np.int64),
+            gain=np.zeros(trips),
+            size=np.zeros(trips, np.int64),
+            capacity=capacity,
+            kept=problem.kept,
+            option_first=options,
+            option_end=options[1:].copy(),
+            profit=np.zeros(options[-1]),
+            exact=np.zeros(options[-1], dtype=bool),
+        )
         self._fewer, self._more = np.zeros(sites, np.int64), np.zeros(sites, np.int64)
 
     def _evaluate(self, prices: Floats) -> tuple[float, float, Floats, Floats]:
@@ -68,7 +77,7 @@ class Knapsacks:
     def raise_prices(
         self, prices: Floats, *, target: float, steps: int, stop: Callable[[float], bool]
     ) -> Relaxation:
-        """Climb by the volume algorithm (Barahona and Anbil) towards the cost ``target``, until ``stop(bound)``."""
+        """Climb by the volume algorithm (Barahona and Anbil) towards ``target``, until ``stop(bound)``."""
         best, _, direction, average = self._evaluate(prices)
         sizes, pace, failures = step_sizes(self.problem, prices), 0.1, 0
         for step in range(steps):
@@ -118,7 +127,7 @@ class Knapsacks:
 @compiled
 def _stock(
     first: Integers,
-    site: Integers,
+    site: Indexes,
     cost: Floats,
     demand: Integers,
     prices: Floats,

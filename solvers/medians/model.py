@@ -15,7 +15,7 @@ from .problem import Flags, Floats, Integers, Plan, Problem
 class MedianModel:
     """One variable for the units at each site, and one for the share of its town that takes each trip.
 
-    With ``elsewhere``, a town may also leave by a trip that is not listed, at that cost and using no capacity.
+    With ``elsewhere``, a town may also make a trip that is not listed, at that cost and using no capacity.
     The model is then a relaxation of the problem that lists them all.
     """
 
@@ -68,7 +68,6 @@ class MedianModel:
         budget: Budget,
         start: Plan | None = None,
         *,
-        solver: mip.SolverName = "highs",
         stop: Callable[[], bool] | None = None,
         nodes: int | None = None,
     ) -> tuple[Plan | None, float]:
@@ -76,7 +75,8 @@ class MedianModel:
         solution = mip.solve(
             self.model,
             seconds=budget.remaining,
-            solver=solver,
+            # A count is often settled by the search first, and only SCIP can then be stopped.
+            solver="scip" if self._counts_units else "highs",
             hint=self._hint(start),
             nodes=nodes or budget.iterations,
             seed=budget.seed,
@@ -106,7 +106,7 @@ class MedianModel:
 
 
 def proven_bound(solution: mip.Solution, cost: float) -> float:
-    """Return the solver's bound, or our own sum of an optimal solution: its tolerances must not leave a gap."""
+    """Return the solver's bound, or our own sum of its optimum: its tolerances must not leave a gap."""
     agrees = math.isclose(cost, solution.objective, rel_tol=1e-6, abs_tol=1e-6)
     return cost if solution.status == "optimal" and agrees else solution.bound
 

@@ -21,7 +21,7 @@ Reporter = Callable[[float, float], None]
 
 
 class Record(Generic[Found]):
-    """Minimises a cost that is never negative. With no ``plan``, an infinite ``bound`` proves that none exists.
+    """Minimises a cost that is never negative. An infinite ``bound`` proves that no plan exists.
 
     With ``whole`` every cost is a whole number. With ``enough`` the only question is whether a plan costs
     that little. ``report`` is given the cost and the bound now and then.
@@ -34,6 +34,8 @@ class Record(Generic[Found]):
         self.plan: Found | None = None
         self.cost = math.inf
         self.bound = 0.0
+        # Seconds into the budget when the plan was found.
+        self.found_after = 0.0
         self._whole = whole
         self._enough = enough
         self._report = report
@@ -46,6 +48,7 @@ class Record(Generic[Found]):
             if cost >= self.cost * (1 - TOLERANCE):
                 return False
             self.plan, self.cost, self.bound = plan, cost, min(self.bound, cost)
+            self.found_after = self.budget.elapsed
         self.prove(self.bound)
         return True
 

@@ -20,8 +20,8 @@ from .solve import solve_median
 
 def reach_most(
     problem: Problem, budget: Budget, *, start: Plan | None = None, report: Reporter | None = None
-) -> tuple[Plan, float]:
-    """Return the plan without capacity that reaches the most demand found, and a bound on that demand."""
+) -> tuple[Plan, Record[Flags]]:
+    """Return the plan without capacity that reaches the most demand, and the record of what it misses."""
     total = float(problem.demand.sum())
     record: Record[Flags] = Record(
         budget, whole=True, report=report and (lambda missed, least: report(total - missed, total - least))
@@ -29,7 +29,7 @@ def reach_most(
     cover = Cover(problem.town, problem.site, problem.demand.astype(np.float64), problem.kept)
     cover_most(cover, problem.units, record, None if start is None else start.units > 0)
     is_open = problem.kept > 0 if record.plan is None else record.plan
-    return problem.plan(problem.nearest_trips(is_open)), total - record.bound
+    return problem.plan(problem.nearest_trips(is_open)), record
 
 
 def serve_most(
@@ -40,7 +40,7 @@ def serve_most(
     enough: int | None = None,
     start: Plan | None = None,
 ) -> tuple[Plan, coverage.Outcome]:
-    """Solve maximum coverage with capacity. Costs must be person-km. With ``enough``, travel is left as it is."""
+    """Solve maximum coverage with capacity; costs must be person-km. With ``enough``, ignore travel."""
     same = coverage.Problem(
         demand=problem.demand,
         capacity=capacity,

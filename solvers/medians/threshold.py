@@ -13,7 +13,7 @@ from .record import Record, Reporter, portion
 from .solve import find_plan
 from .swaps import descend
 
-# Given a level and a budget, offers to the record any plan that it finds; tells whether it proved there is none.
+# Given a level and a budget, offers the record any plan it finds, and tells whether it proved there is none.
 Attempt = Callable[[float, Budget], bool]
 
 
@@ -79,7 +79,7 @@ def least_radius(
     if problem.capacity is None:
         # A rough median cuts the range, and with it the largest covering problems.
         is_open = first.plan.units > 0
-        descend(replace(problem, cost=length**2).sorted(), is_open, problem.new_units)
+        descend(problem, is_open, problem.new_units)
         offer(problem.nearest_plan(is_open) or first.plan)
     lower_level(np.unique(length[length <= record.cost]), attempt, record)
     return record

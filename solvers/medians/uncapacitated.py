@@ -1,4 +1,4 @@
-"""The p-median without capacity: swaps, a Lagrangian bound, then a tree or the integer model on what is left."""
+"""The p-median without capacity: swaps, a Lagrangian bound, then a tree or the integer model."""
 
 from __future__ import annotations
 
@@ -88,7 +88,7 @@ class _Search:
 
     def bound(self) -> Relaxation:
         """Raise the Lagrangian bound, and descend from the sites that it opens on the way."""
-        prices, best = opening_prices(self.problem), None
+        prices = opening_prices(self.problem)
         for pace in _PACES:
             best = raise_prices(
                 self.problem, prices, target=self.target, cutoff=self.cutoff, pace=pace, steps=120
@@ -105,7 +105,7 @@ class _Search:
 
 
 def _core(problem: Problem, relaxation: Relaxation, cutoff: float) -> Problem | None:
-    """Return the trips and the forced sites of the plans that cost at most ``cutoff``; None if there are none."""
+    """Return the trips and forced sites of the plans that cost at most ``cutoff``, or None without any."""
     kept = np.maximum(problem.kept, relaxation.bound + relaxation.to_close > cutoff)
     core = replace(problem.only(relaxation.trip_bounds(problem) <= cutoff), kept=kept)
     # No town goes further than to a site that is sure to be open.

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import threading
-
 import numpy as np
 
+from ...compiled import on_compiling
 from ...interface.progress import Progress
 from ...interface.text import tr
 from .annealing import Annealer
@@ -16,18 +15,13 @@ from .solve import cover_of
 from .swaps import descend
 from .weighting import Weighting
 
-# Loading compiled code takes less than this.
-_SECONDS_BEFORE_NOTICE = 2.0
-
 
 def prepare(progress: Progress, *, capacitated: bool) -> None:
     """Run each compiled loop on a problem of one town."""
-    message = tr("Compiling the search. This happens once, and does not count against the time limit.")
-    notice = threading.Timer(_SECONDS_BEFORE_NOTICE, progress.log, [message])
-    notice.start()
+    message = tr("Compiling the search. This happens only once, and takes a few seconds.")
     index, one, random = np.zeros(1, np.int32), np.ones(1, np.int64), np.random.default_rng(0)
     problem = Problem(index, index, np.ones(1), one, 0 * one, one, 1, one)
-    try:
+    with on_compiling(lambda: progress.log(message)):
         descend(problem, np.zeros(1, dtype=bool), 1)
         raise_prices(problem, np.ones(1), target=1.0, cutoff=1.0, pace=1.0, steps=1)
         next(Weighting(cover_of(problem).reduced(everyone=True), random, everyone=True).anneal(bool))
@@ -36,5 +30,3 @@ def prepare(progress: Progress, *, capacitated: bool) -> None:
             annealer.start(one, 1.0)
             annealer.walk(1, 1.0, 0.0, adapt=True)
             Knapsacks(problem, one).dearer(np.ones(1))
-    finally:
-        notice.cancel()

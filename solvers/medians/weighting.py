@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import compiled
+from ...compiled import compiled
 from .cover import Cover
 from .kernels import helper
 from .problem import Flags, Floats, Indexes, Integers
@@ -32,7 +32,7 @@ class _State(NamedTuple):
     opened: Integers
     # For each town: its raised weight, how many open sites cover it, and the sum of their numbers.
     urgency: Floats
-    count: Integers
+    covers: Integers
     owner: Integers
     # The uncovered towns, each town's place among them, and in the last slot how many they are.
     uncovered: Integers
@@ -104,9 +104,16 @@ class Weighting:
     def _walk(self, steps: int, rise: float, fading: float, temperature: float) -> Flags:
         towns, sites = len(self._weight), len(self._cover.kept)
         state = _State(
-            self._opened, self._urgency, *(np.zeros(size, np.int64) for size in (towns, towns, towns + 1, towns)),
-            np.zeros(sites), np.full(sites, -10), self._flags(self._opened),
-        )  # fmt: skip
+            opened=self._opened,
+            urgency=self._urgency,
+            covers=np.zeros(towns, np.int64),
+            owner=np.zeros(towns, np.int64),
+            uncovered=np.zeros(towns + 1, np.int64),
+            place=np.zeros(towns, np.int64),
+            score=np.zeros(sites),
+            changed=np.full(sites, -10),
+            is_open=self._flags(self._opened),
+        )
         best = self._opened.copy()
         _walk(self._lists, state, steps, rise, fading, temperature, best, int(self._random.integers(2**31)))
         return self._flags(best)
@@ -143,7 +150,7 @@ def _walk(
         town = state.uncovered[int(np.random.random() * state.uncovered[-1])]
         # Shuffling sites where everyone is covered may set one free.
         if fading < 1 and np.random.random() < 0.5:
-            town = int(np.random.random() * len(state.count))
+            town = int(np.random.random() * len(state.covers))
         coming, slot, gain = _best_swap(lists, state, town, step, relief)
         if coming >= 0 and (gain >= 0 or gain >= temperature * np.log(np.random.random())):
             leaving, state.opened[slot] = state.opened[slot], coming
@@ -161,18 +168,18 @@ def _recount(lists: _Lists, state: _State, fading: float) -> None:
     """Let urgency fade, and work out the scores afresh."""
     for site in range(len(state.score)):
         state.score[site] = 0.0
-    for town in range(len(state.count)):
+    for town in range(len(state.covers)):
         state.urgency[town] = lists.weight[town] + fading * (state.urgency[town] - lists.weight[town])
-        state.count[town], state.owner[town] = 0, 0
+        state.covers[town], state.owner[town] = 0, 0
     for site in state.opened:
         for index in range(lists.site_first[site], lists.site_first[site + 1]):
-            state.count[lists.towns[index]] += 1
+            state.covers[lists.towns[index]] += 1
             state.owner[lists.towns[index]] += site
     state.uncovered[-1] = 0
-    for town in range(len(state.count)):
-        if state.count[town] == 0:
+    for town in range(len(state.covers)):
+        if state.covers[town] == 0:
             _uncover(lists, state, town)
-        elif state.count[town] == 1:
+        elif state.covers[town] == 1:
             state.score[state.owner[town]] += state.urgency[town]
 
 
@@ -183,7 +190,7 @@ def _best_swap(lists: _Lists, state: _State, town: int, step: int, relief: Float
     odds = _SITES_TRIED / (lists.town_first[town + 1] - lists.town_first[town])
     rest = 1 + int(2 * np.random.random())
     for index in range(lists.town_first[town], lists.town_first[town + 1]):
-        site = np.int64(lists.sites[index])
+        site = lists.sites[index]
         if (
             state.changed[site] >= step - rest
             or state.is_open[site]
@@ -192,7 +199,7 @@ def _best_swap(lists: _Lists, state: _State, town: int, step: int, relief: Float
             continue
         for member in range(lists.site_first[site], lists.site_first[site + 1]):
             other = lists.towns[member]
-            if state.count[other] == 1:
+            if state.covers[other] == 1:
                 relief[state.owner[other]] += state.urgency[other]
         for position in range(len(state.opened)):
             old = state.opened[position]
@@ -210,16 +217,16 @@ def _best_swap(lists: _Lists, state: _State, town: int, step: int, relief: Float
 def _open(lists: _Lists, state: _State, site: int) -> None:
     loss = 0.0
     for index in range(lists.site_first[site], lists.site_first[site + 1]):
-        town = np.int64(lists.towns[index])
-        if state.count[town] == 0:
+        town = lists.towns[index]
+        if state.covers[town] == 0:
             _credit(lists, state, town, -state.urgency[town])
             loss += state.urgency[town]
             state.uncovered[-1] -= 1
             last = state.uncovered[state.uncovered[-1]]
             state.uncovered[state.place[town]], state.place[last] = last, state.place[town]
-        elif state.count[town] == 1:
+        elif state.covers[town] == 1:
             state.score[state.owner[town]] -= state.urgency[town]
-        state.count[town] += 1
+        state.covers[town] += 1
         state.owner[town] += site
     state.score[site], state.is_open[site] = loss, True
 
@@ -228,12 +235,12 @@ def _open(lists: _Lists, state: _State, site: int) -> None:
 def _close(lists: _Lists, state: _State, site: int) -> None:
     state.score[site], state.is_open[site] = 0.0, False
     for index in range(lists.site_first[site], lists.site_first[site + 1]):
-        town = np.int64(lists.towns[index])
-        state.count[town] -= 1
+        town = lists.towns[index]
+        state.covers[town] -= 1
         state.owner[town] -= site
-        if state.count[town] == 0:
+        if state.covers[town] == 0:
             _uncover(lists, state, town)
-        elif state.count[town] == 1:
+        elif state.covers[town] == 1:
             state.score[state.owner[town]] += state.urgency[town]
 
 

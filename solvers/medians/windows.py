@@ -75,9 +75,9 @@ class Windows:
             enough = np.searchsorted(np.cumsum(served[around]), self._towns - served[sites].sum())
             sites[around[: enough + 1]] = True
             met = np.bincount(plan.town, sites[plan.site], problem.town_count) > 0
-            onward = np.flatnonzero(met[problem.town] & ~sites[problem.site])
+            trips = np.flatnonzero(met[problem.town] & ~sites[problem.site])
             onward = problem.site[
-                onward[np.argsort(onward - problem.first[problem.town[onward]], kind="stable")]
+                trips[np.argsort(trips - problem.first[problem.town[trips]], kind="stable")]
             ]
             around = onward[np.sort(np.unique(onward, return_index=True)[1])]
         closed = plan.units == 0

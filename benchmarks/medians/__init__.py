@@ -1,0 +1,1 @@
+"""Medians, centres and the fewest units, beside spopt with HiGHS."""
