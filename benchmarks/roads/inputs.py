@@ -75,8 +75,12 @@ def write_tiled(source: Path, towns: Path, tiles: int, roads_target: Path, towns
     inner_links = osm.nodes.ids[np.column_stack([others, main[tree.query(xy[others])[1]]])]
     copies, links, places = [], [], []
     for tile in range(tiles):
+        # Tiles lie to the west: in the Atlantic, towns would be taken for ones with swapped coordinates.
         row, column = divmod(tile, _TILES_IN_A_ROW)
-        (east, north), first_id = np.multiply(_TILE_STEP, (column, row)).tolist(), tile * _IDS_IN_A_TILE
+        (east, north), first_id = (
+            np.multiply(_TILE_STEP, (column + 1 - _TILES_IN_A_ROW, row)).tolist(),
+            tile * _IDS_IN_A_TILE,
+        )
         ways = replace(osm.ways, ids=osm.ways.ids + first_id, refs=osm.ways.refs + first_id)
         nodes = Nodes(osm.nodes.ids + first_id, osm.nodes.lon + east, osm.nodes.lat + north)
         copies.append(Osm(ways, nodes, osm.node))

@@ -36,6 +36,7 @@ class Listing:
     # A few of the table's own ids, to show when none matches.
     sample_ids: list[str]
     unit_is_guessed: bool
+    is_square: bool = False
 
 
 def list_trips(table: Table, options: MatrixOptions, ids: Sequence[str]) -> Listing:
@@ -136,6 +137,7 @@ def _square_listing(table: Table, options: MatrixOptions, ids: Sequence[str]) ->
         pairs.renumbered(positions_of(row_labels, ids), columns),
         list(row_labels[:3]),
         unit_is_guessed=options.matrix_unit == "auto",
+        is_square=True,
     )
 
 

@@ -64,7 +64,7 @@ def read_matrix(
     if _unit_fits(listed, trips, listing.unit_is_guessed, progress):
         _report_shortcuts(listed, trips, places, progress)
     _report_gaps(listed, trips, table, progress)
-    trips = _settle_directions(listed, trips, options.one_direction, progress)
+    trips = _settle_directions(listed, trips, listing.is_square, options.one_direction, progress)
     return Matrix(table.name, ids, lonlat, trips, cutoff_km)
 
 
@@ -278,11 +278,15 @@ def _report_gaps(listed: Matrix, trips: Pairs, table: Table, progress: Progress)
         progress.warn(tr("Some distances in {file} are estimates from the straight line.", file=listed.name))
 
 
-def _settle_directions(listed: Matrix, trips: Pairs, policy: str, progress: Progress) -> Pairs:
+def _settle_directions(
+    listed: Matrix, trips: Pairs, is_square: bool, policy: str, progress: Progress
+) -> Pairs:
     if policy == "keep" or len(trips) == len(listed.ids) * (len(listed.ids) - 1):
         return trips
     lonely = trips.take(trips.find(trips.reversed()) < 0)
-    by_design = _lacks_return_by_design(listed, lonely, len(trips))
+    # An empty row says that there is no way; an empty half of a square says nothing.
+    is_triangle = is_square and len(lonely) == len(trips) > 2
+    by_design = _lacks_return_by_design(listed, lonely, len(trips)) | is_triangle
     # Near a cutoff it is natural for only the shorter direction to be listed.
     odd = lonely.take(~by_design & (lonely.km < 0.8 * (listed.cutoff_km or np.inf)))
     if len(odd):
@@ -311,9 +315,6 @@ def _settle_directions(listed: Matrix, trips: Pairs, policy: str, progress: Prog
 
 def _lacks_return_by_design(listed: Matrix, lonely: Pairs, trip_count: int) -> Mask:
     """Tell which trips lack a return because of the table's shape, not because of the roads."""
-    is_triangle = len(lonely) == trip_count and trip_count > 2
-    if is_triangle:
-        return np.ones(len(lonely), dtype=bool)
     rows = listed.pairs
     unlisted = rows.find(lonely.reversed()) < 0
     if 2 * unlisted.sum() > trip_count:

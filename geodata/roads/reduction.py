@@ -11,12 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compiled import compiled
+from ...interface.progress import Progress
 from ..matrix.pairs import Floats, Indexes, Mask
+from ..matrix.threads import in_threads
 from .arrays import offsets_of
 from .network import Ints
 
-# In each round, the nodes with at most this many neighbours go.
-_ROUNDS = (1, 2, 3, 4, 5, 6, 7, 8)
+# Removing busier junctions costs more time than it saves a state's searches.
+_MOST_NEIGHBOURS = 8
+_BORDER = 2
 # A link is two rows, ``half`` and ``half ^ 1``, one for each direction. These are their columns.
 # A half stands for the halves FIRST and SECOND in turn, or for arc SECOND of the pieces when FIRST is NONE.
 HEAD, _NEXT, FIRST, SECOND = range(4)
@@ -43,53 +46,63 @@ class Core:
 
 def reduce_graph(node_count: int, tail: Indexes, costs: Floats, kept_nodes: Indexes) -> Core:
     """Reduce the graph whose arc ``a`` runs from ``tail[a]`` to ``tail[a ^ 1]`` at two ``costs[a]``."""
-    # Rows that are never written take no memory.
-    capacity = len(tail) + 8 * node_count
-    halves, half_costs = np.empty((capacity, 4), dtype=np.int32), np.empty((capacity, 2))
+    # Nodes are numbered by where they lie, so two ranges of them are two regions with a short border.
+    # Each is reduced on a core of its own, in its own rows of the arrays; the border is joined afterwards.
+    arcs = np.flatnonzero(np.isfinite(costs[:, 0]))
+    starts, ends = tail[arcs], tail[arcs ^ 1]
+    middle = int(starts[len(arcs) // 2]) if len(arcs) else 0
+    region = np.where((starts < middle) == (ends < middle), starts >= middle, _BORDER)
     is_kept, is_gone = np.zeros((2, node_count), dtype=bool)
-    is_kept[kept_nodes] = True
-    count = _eliminate(tail, costs, is_kept, is_gone, halves, half_costs, np.array(_ROUNDS))
-    halves = halves[:count]
-    number = np.where(is_gone, -1, np.cumsum(~is_gone) - 1).astype(np.int32)
-    ends = number[halves[:, HEAD]]
-    links = np.flatnonzero((ends[0::2] >= 0) & (ends[1::2] >= 0))
-    half = np.concatenate([2 * links, 2 * links + 1])
+    is_kept[kept_nodes] = is_kept[starts[region == _BORDER]] = is_kept[ends[region == _BORDER]] = True
+    spans = [(0, middle), (middle, node_count), (0, 0)]
+    # Rows that are never written take no memory.
+    room = 2 * np.bincount(region, minlength=3) + 8 * np.diff(np.array(spans, dtype=np.int64)).ravel()
+    rows = offsets_of(room).tolist()
+    halves, half_costs = np.empty((rows[-1], 4), dtype=np.int32), np.empty((rows[-1], 2))
+    nodes = np.tile(np.array([NONE, 0], dtype=np.int32), (node_count, 1))
+
+    def reduce_region(index: int) -> Indexes:
+        """Return the first halves of the links that it made."""
+        own_halves, own_arcs = halves[: rows[index + 1]], arcs[region == index]
+        count = _link(nodes, own_halves, half_costs, rows[index], own_arcs, tail, costs)
+        candidates = np.arange(*spans[index])[~is_kept[slice(*spans[index])]]
+        count = _eliminate(nodes, own_halves, half_costs, count, candidates, is_gone)
+        return np.arange(rows[index], count, 2)
+
+    links = np.concatenate([*in_threads(reduce_region, (0, 1), Progress()), reduce_region(_BORDER)])
+    links = links[~(is_gone[halves[links, HEAD]] | is_gone[halves[links + 1, HEAD]])]
+    half = np.concatenate([links, links + 1])
     half = half[np.isfinite(half_costs[half, 0])]
-    half = half[np.argsort(ends[half ^ 1], kind="stable")]
-    offsets = offsets_of(np.bincount(ends[half ^ 1], minlength=np.count_nonzero(~is_gone)))
-    return Core(offsets, ends[half], half_costs[half], half, halves, number)
+    half = half[np.argsort(halves[half ^ 1, HEAD], kind="stable")]
+    number = np.where(is_gone, -1, np.cumsum(~is_gone) - 1).astype(np.int32)
+    degrees = np.bincount(number[halves[half ^ 1, HEAD]], minlength=np.count_nonzero(~is_gone))
+    return Core(offsets_of(degrees), number[halves[half, HEAD]], half_costs[half], half, halves, number)
+
+
+@compiled
+def _link(
+    nodes: Ints, halves: Ints, half_costs: Floats, count: Index, arcs: Indexes, tail: Indexes, costs: Floats
+) -> Index:
+    """Enter arcs from row ``count`` on, and return the new count."""
+    for arc in arcs:
+        start, end, cost, other = np.int64(tail[arc]), np.int64(tail[arc ^ 1]), costs[arc, 0], costs[arc, 1]
+        count = _offer(nodes, halves, half_costs, count, start, end, cost, other, np.int64(NONE), arc)
+    return count
 
 
 @compiled
 def _eliminate(
-    tail: Indexes,
-    costs: Floats,
-    is_kept: Mask,
-    is_gone: Mask,
-    halves: Ints,
-    half_costs: Floats,
-    rounds: Indexes,
-) -> int:
-    """Fill ``halves``, mark the nodes that go, and return how many halves there are."""
-    nodes = np.empty((len(is_kept), 2), dtype=np.int32)
-    detours = np.empty(len(is_kept))
-    for node in range(len(nodes)):
-        nodes[node, _LIST], nodes[node, _DEGREE], detours[node] = NONE, 0, np.inf
-    count: Index = np.int64(0)
-    for arc in range(len(tail)):
-        start, end = np.int64(tail[arc]), np.int64(tail[arc ^ 1])
-        count = _offer(
-            nodes, halves, half_costs, count, start, end, costs[arc, 0], costs[arc, 1], np.int64(NONE), arc
-        )
-    around = np.empty(rounds[-1], dtype=np.int64)
-    for most in rounds:
-        for node in range(len(nodes)):
+    nodes: Ints, halves: Ints, half_costs: Floats, count: Index, candidates: Indexes, is_gone: Mask
+) -> Index:
+    """Remove the candidates that have few neighbours, and return the new count."""
+    around, detours = np.empty(_MOST_NEIGHBOURS, dtype=np.int64), np.empty(len(nodes))
+    for most in range(1, _MOST_NEIGHBOURS + 1):
+        for node in candidates:
             degree = nodes[node, _DEGREE]
-            has_room = count + degree * degree <= len(halves)
-            if degree <= most and has_room and not (is_gone[node] or is_kept[node]):
+            if degree <= most and not is_gone[node] and count + degree * degree <= len(halves):
                 is_gone[node] = True
                 count = _bypass(nodes, halves, half_costs, count, node, around, detours)
-    return int(count)
+    return count
 
 
 @compiled

@@ -138,6 +138,12 @@ def test_one_direction_is_mirrored_aloud_or_refused(matrix, expected):
         load(matrix, one_direction="refuse")
 
 
+def test_rows_that_are_present_and_empty_are_never_mirrored():
+    km, warnings = load(pd.concat([TRIANGLE, rows(("BA", None), ("CA", None), ("CB", None))]))
+    assert km == [[0, 12.5, 25], [INF, 0, 30], [INF, INF, 0]]
+    assert "no way back for 3 trips" in warnings
+
+
 @pytest.mark.parametrize(
     ("matrix", "message"),
     [
