@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 
 from qgis.core import QgsApplication
 
@@ -30,3 +31,11 @@ class AlcancePlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider.id())
             self._provider = None
+        _name_every_module_to_qgis()
+
+
+def _name_every_module_to_qgis() -> None:
+    """QGIS unloads only what it saw pass through ``__import__``; the rest would outlive an upgrade."""
+    prefix = __name__.partition(".")[0] + "."
+    for name in [name for name in sys.modules if name.startswith(prefix)]:
+        __import__(name, fromlist=["__name__"])

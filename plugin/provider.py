@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
-
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import processing_algorithms
 from ..interface.about import RESOURCES, version
+from ..interface.catalogue import modules_of
 from . import settings
 
 
@@ -22,10 +20,7 @@ class AlcanceProvider(QgsProcessingProvider):
     def __init__(self) -> None:
         super().__init__()
         # Imported here, where a failure is reported; inside a call from QGIS it would abort qgis_process.
-        self._algorithms = [
-            importlib.import_module(f"{processing_algorithms.__name__}.{module.name}").Algorithm
-            for module in pkgutil.iter_modules(processing_algorithms.__path__)
-        ]
+        self._algorithms = [module.Algorithm for module in modules_of(processing_algorithms)]
 
     def id(self) -> str:
         return "alcance"
