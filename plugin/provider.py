@@ -10,7 +10,6 @@ from ..interface.about import RESOURCES, version
 from ..interface.catalogue import modules_of
 from . import settings
 
-
 ICON = str(RESOURCES / "icon.svg")
 
 
