@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -31,7 +32,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QColor, QFont
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
 from ...interface import palette
 
@@ -58,6 +59,14 @@ def of_this_page(field: str) -> str:
     The designer has no current page until its preview is switched on, and shows the first meanwhile.
     """
     return f"coalesce(try(attribute(@atlas_feature, '{field}')), @alcance_{field})"
+
+
+def size_to_fit(text: str, width_mm: float, largest: float, least: float) -> float:
+    """Return the size in points at which a text fits on one line, even in bold."""
+    font, pixels, mm_per_point = _font(largest, bold=True), 100, 25.4 / 72
+    font.setPixelSize(pixels)
+    width_per_point = QFontMetricsF(font).horizontalAdvance(text + "  ") / pixels * mm_per_point
+    return max(least, min(largest, math.floor(2 * width_mm / width_per_point) / 2))
 
 
 def add_label(

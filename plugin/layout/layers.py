@@ -19,6 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ...interface import palette
 from ...interface.errors import AlcanceError
@@ -82,7 +83,7 @@ class MapLayers:
         if self._atlas != "none":
             has_land = bool(self._tables["land"])
             land = self._open("land" if has_land else "dots", tr("Locator"))
-            symbol = town_symbol(land, _LAND) if has_land else marker(_LAND, 0.8, outline="transparent")
+            symbol = _town_symbol(land, _LAND) if has_land else marker(_LAND, 0.8, outline="transparent")
             land.setRenderer(QgsSingleSymbolRenderer(symbol))
             self.locator.append(land)
 
@@ -114,14 +115,14 @@ class MapLayers:
     def _style_towns(self, layer: QgsVectorLayer) -> None:
         present = {row["standing"] for name in ("areas", "dots") for row in self._tables[name]}
         rules = [
-            (tr(label), equals("standing", standing), town_symbol(layer, colour))
+            (tr(label), equals("standing", standing), _town_symbol(layer, colour))
             for standing, (label, colour) in STANDINGS.items()
             if standing in present
         ]
         if self._atlas == "regions":
             rules = [(label, f"{condition} AND {_THIS_REGION}", symbol) for label, condition, symbol in rules]
             rules.append(
-                (tr("Other regions"), f"NOT coalesce({_THIS_REGION}, FALSE)", town_symbol(layer, _ELSEWHERE))
+                (tr("Other regions"), f"NOT coalesce({_THIS_REGION}, FALSE)", _town_symbol(layer, _ELSEWHERE))
             )
         _draw_by(layer, rules)
 
@@ -136,7 +137,7 @@ class MapLayers:
             (
                 tr(STANDINGS[short][0]),
                 f"{equals('standing', short)} AND {here}",
-                marker(STANDINGS[short][1], 1.7),
+                marker(STANDINGS[short][1], 1.4, outline="transparent"),
             )
             for short in SHORT
         ]
@@ -169,6 +170,14 @@ class MapLayers:
         for symbol in layer.renderer().symbols(QgsRenderContext()):
             symbol.setSize(symbol.size() * self._shrink)
             symbol.symbolLayer(0).setStrokeWidth(0.25 * self._shrink)
+
+
+def _town_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
+    """Outline polygons in white, which leaves grey for regions and for other routes."""
+    symbol = town_symbol(layer, colour)
+    if isinstance(symbol, QgsFillSymbol):
+        symbol.symbolLayer(0).setStrokeColor(QColor("white"))
+    return symbol
 
 
 def _draw_by(layer: QgsVectorLayer, rules: list[Rule]) -> None:

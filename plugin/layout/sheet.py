@@ -21,7 +21,7 @@ from ...interface import palette
 from ...interface.saved.result import SHAPE, Row
 from ...interface.text import tr
 from . import items
-from .items import MUTED, Box, add_label, literal, of_this_page
+from .items import MUTED, Box, add_label, literal, of_this_page, size_to_fit
 from .layers import MapLayers
 from .reading import WGS84
 
@@ -142,7 +142,7 @@ def _add_head_and_foot(
     layout: QgsPrintLayout, sheet: Sheet, wording: Wording, texts: _PageTexts, shown: QgsLayoutItemMap
 ) -> None:
     width = sheet.width - texts.is_atlas * (_LOCATOR + _GAP)
-    size = _size_to_fit(wording.title, width, 18, 9)
+    size = size_to_fit(wording.title, width, 18, 9)
     add_label(layout, "title", literal(wording.title), Box(_MARGIN, 9, width, 9), size, bold=True)
     subtitle, box = literal(wording.subtitle), Box(_MARGIN, 18.5, width, 7)
     if texts.is_atlas:
@@ -151,7 +151,7 @@ def _add_head_and_foot(
         number = f"[% {of_this_page('page')} %] / {texts.count}"
         add_label(layout, "page number", number, box, 9, colour=MUTED, align=right)
     else:
-        add_label(layout, "subtitle", subtitle, box, _size_to_fit(subtitle, sheet.width, 10, 7), colour=MUTED)
+        add_label(layout, "subtitle", subtitle, box, size_to_fit(subtitle, sheet.width, 10, 7), colour=MUTED)
     footer = Box(_MARGIN, sheet.bottom + 2.5, sheet.width - 72, 14)
     # An atlas has its page's name where the rules would stand.
     notes = f"{wording.subtitle}\n{wording.footer}" if texts.is_atlas else wording.footer
@@ -189,7 +189,7 @@ def _add_comparison(layout: QgsPrintLayout, sheet: Sheet, wording: Wording, text
     figures = [texts.figures(side) for side in range(2)]
     for side, box in enumerate(sheet.maps):
         name = wording.sides[side]
-        size = _size_to_fit(name, box.width, 10.5, 6)
+        size = size_to_fit(name, box.width, 10.5, 6)
         add_label(
             layout, f"side {side + 1}", literal(name), Box(box.x, _HEAD - 0.5, box.width, 5), size, bold=True
         )
@@ -221,11 +221,6 @@ def _make_atlas(layout: QgsPrintLayout, layers: MapLayers, maps: list[QgsLayoutI
         item.setAtlasDriven(True)
         item.setAtlasScalingMode(QgsLayoutItemMap.AtlasScalingMode.Auto)
         item.setAtlasMargin(3 * _MAP_MARGIN)
-
-
-def _size_to_fit(text: str, width_mm: float, largest: float, least: float) -> float:
-    mm_per_letter_and_point = 0.2
-    return max(least, min(largest, width_mm / (mm_per_letter_and_point * max(1, len(text)))))
 
 
 def _local_projection(area: QgsGeometry) -> QgsCoordinateReferenceSystem:
