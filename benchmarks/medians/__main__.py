@@ -1,4 +1,4 @@
-"""Run as ``python -m benchmarks.medians CASE...``: correa, pmed, san-francisco, minas, tight."""
+"""Run as ``python -m benchmarks.medians CASE...``: correa, correa-16, pmed, san-francisco, minas, tight."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -58,9 +58,9 @@ def run_peer(row: Row) -> None:
     row["spopt (s)"] = f"{done.summary['seconds']:.1f}" + ("" if finished else ", stopped")
 
 
-def correa() -> list[Row]:
+def correa(numbers: Iterable[int] = range(1, 21), seconds: float = 8) -> list[Row]:
     rows = []
-    for number in range(1, 21):
+    for number in numbers:
         case = instances.correa(number)
         for form in (1, 2):
             possible = form == 2 or number not in instances.TIGHT_RADII
@@ -68,7 +68,9 @@ def correa() -> list[Row]:
             started = time.perf_counter()
             try:
                 row |= ours(
-                    pmedian(**case.inputs(), unweighted=True, soft_radius=form == 2, time_limit=8).summary
+                    pmedian(
+                        **case.inputs(), unweighted=True, soft_radius=form == 2, time_limit=seconds
+                    ).summary
                 )
             except InfeasibleError:
                 row |= {
@@ -155,6 +157,8 @@ def tight() -> list[Row]:
 
 CASES: dict[str, Callable[[], list[Row]]] = {
     "correa": correa,
+    # The one instance that missed its value in 8 seconds, given nearly the 30 of the target.
+    "correa-16": lambda: correa([16], 28),
     "pmed": pmed,
     "san-francisco": san_francisco,
     "minas": minas,
