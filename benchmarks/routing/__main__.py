@@ -130,18 +130,19 @@ def large_case(state: str, scale: float, folder: Path) -> list[Row]:
             "MB": round(run.peak_mb),
         }
         rows.append(row)
-    rows[-1] |= _others(problem, 60 * scale)
+    rows[1] |= _others(problem, 15 * scale)
     return rows
 
 
 def joint_case(name: str, scale: float, folder: Path) -> list[Row]:
-    """Plan together and one after the other, with no loss allowed and with 1%."""
+    """Plan together and one after the other, with no loss allowed and, in the smaller cases, with 1%."""
     state, rows = name.removeprefix("joint-"), []
     source = DATA / "states" / state
     inputs = {"towns": source / "towns.csv", "matrix": source / "matrix.csv", "output": folder / "plan.gpkg"}
     rules = {"candidate_field": "infrastructure", "depot_field": "infrastructure", "host_rule": "none"}
-    for loss in (0.0, 0.01):
-        limits = {"time_limit": 6 * scale, "joint_seconds": 15 * scale, "joint_loss": loss}
+    seconds, joint_seconds, losses = (6, 15, [0.0]) if state == "MA" else (2, 3, [0.0, 0.01])
+    for loss in losses:
+        limits = {"time_limit": seconds * scale, "joint_seconds": joint_seconds * scale, "joint_loss": loss}
         summary = measure_alcance(
             "plan", **inputs, **rules, **limits, units=FIXED_UNITS[state], joint=True
         ).summary

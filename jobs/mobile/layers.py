@@ -110,7 +110,7 @@ class Itinerary:
 def towns_layer(towns: Places, demand: Integers, served: Integers, reasons: NDArray[np.str_]) -> pd.DataFrame:
     """Return the towns with what mobile units do for them."""
     coverage = np.divide(served, demand, out=np.ones(len(demand)), where=demand > 0)
-    return towns.layer(
+    return towns.plan_layer(
         {"served": served, "unserved": demand - served, "coverage": coverage, "reason": _texts(reasons)}
     )
 
