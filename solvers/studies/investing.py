@@ -39,14 +39,12 @@ class Investing:
         found(self.curve)
 
     def run(self, show: int | None = None) -> list[Plan]:
-        """Complete the curve, and return an order of purchase. ``show`` is a count that it must pass through."""
+        """Complete the curve and return an order of purchase, which passes through ``show`` if given."""
         budget, curve = self.search.budget, self.curve
         # The orders through one anchor take less than two greedy passes.
         one_order = 2 * self._grow(GROWTH * budget.seconds)
-        reserve = (
-            max(one_order, min(ANCHORS * one_order, ORDER * budget.seconds)) + SHOWN_PLAN * budget.seconds
-        )
-        reserve += WHOLE_TOWNS_ORDER * budget.seconds * curve.problem.whole_towns
+        reserve = max(one_order, min(ANCHORS * one_order, ORDER * budget.seconds))
+        reserve += (SHOWN_PLAN + WHOLE_TOWNS_ORDER * curve.problem.whole_towns) * budget.seconds
         self._draw_bounds()
         for attempt in range(2 if budget.iterations else MOST_PASSES):
             if budget.remaining <= reserve or not self._open_counts():
@@ -158,17 +156,17 @@ class Investing:
         larger = grown(curve.problem, plan)
         while larger is not None and curve.offer(larger) and larger.units.sum() < curve.known:
             larger = grown(curve.problem, larger)
-        for smaller in () if curve.problem.whole_towns else shrinking(curve.problem, plan):
+        for smaller in shrinking(curve.problem, plan):
             if not curve.offer(smaller):
                 break
 
     def _order(self, show: int | None) -> list[Plan]:
-        """Lead to the plan that will be bought. When none is singled out, serve the most all along the curve."""
+        """Lead to the plan that will be bought or, when none is singled out, lose the least on the way."""
         curve = self.curve
         while True:
             last, stop = curve.end()
             is_free = show is None and stop in ("nothing_to_add", None)
-            # The last plans squeeze out a few units at the price of poor early ones, so others are tried first.
+            # The last plans save a few units at the price of poor early ones, so others are tried first.
             counts = _spread(list(range((curve.first + last) // 2, last + 1)), ANCHORS)
             anchors = [*dict.fromkeys([*counts, curve.first])] if is_free else [self.shown(show)]
             order = purchase_order(curve, [curve.plan(count) for count in anchors], self.search)

@@ -26,25 +26,27 @@ def purchase_order(curve: Curve, anchors: list[Plan], search: Search) -> list[Pl
     order = max(
         orders, key=lambda plans: (sum(filter(None, served_by(plans, counts))), -plans[-1].units.sum())
     )
+    if np.array_equal(order[0].units, curve.plan(curve.first).units):
+        order[0] = curve.plan(curve.first)
     return _reassigned(curve.problem, order, search) if curve.problem.whole_towns else order
 
 
 def _orders_through(curve: Curve, anchor: Plan, search: Search) -> list[list[Plan]]:
-    """Reach the anchor by dropping its units or by adding them, then add more until the curve's end is matched."""
+    """Order the anchor's units by dropping them, and by adding them. Go on to match the curve's end."""
     problem, (last, stop) = curve.problem, curve.end()
     most_units = curve.stops.units if stop in ("nothing_to_add", "target") else last
     onwards = _growing(
         problem, anchor, most_units, curve.plan(last).served if stop != "target" else curve.stops.served
     )
-    orders = [] if problem.whole_towns else [[*shrinking(problem, anchor)][::-1] + onwards]
+    orders = [[*shrinking(problem, anchor)][::-1] + onwards]
 
     start: Plan | None = curve.plan(curve.first)
     if start is not None and np.any(start.units > anchor.units):
         start = carried_over(problem, problem.fewest, np.zeros_like(anchor.exams))
-    if start is not None and (problem.whole_towns or search.budget.remaining > 0):
+    if start is not None and search.budget.remaining > 0:
         upwards = _growing(replace(problem, most=anchor.units), start, anchor.units.sum(), math.inf)
         orders.append([plan for plan in upwards if plan.units.sum() < anchor.units.sum()] + onwards)
-    return orders or [onwards]
+    return orders
 
 
 def served_by(order: list[Plan], counts: range) -> list[int | None]:

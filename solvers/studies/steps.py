@@ -31,23 +31,16 @@ def grown(problem: Problem, plan: Plan) -> Plan | None:
 
 
 def shrinking(problem: Problem, plan: Plan) -> Iterator[Plan]:
-    """Drop units for as long as the rules allow, and yield each plan. Towns must be free to be split."""
-
-    def without(site: int) -> tuple[float, Integers]:
-        units = plan.units.copy()
-        closes = problem.host_rule == "full" and units[site] <= problem.opening[site]
-        units[site] = 0 if closes else units[site] - 1
-        return (plan.served - most_served(problem, units)) / (plan.units[site] - units[site]), units
-
+    """Drop units for as long as the rules allow, and yield each plan."""
     # A unit is seldom missed less once others have gone, so its last loss says when to look at it again.
     losses = [(0.0, site) for site in np.flatnonzero(plan.units > problem.fewest).tolist()]
     barred: list[tuple[float, int]] = []
     while losses:
         _, site = heapq.heappop(losses)
-        loss, units = without(site)
+        loss, units, exams = _without_a_unit(problem, plan, site)
         if losses and loss > losses[0][0]:
             heapq.heappush(losses, (loss, site))
-        elif (smaller := allocate(problem, units)) is None:
+        elif (smaller := carried_over(problem, units, exams)) is None:
             barred.append((loss, site))
         else:
             plan = smaller
@@ -55,6 +48,24 @@ def shrinking(problem: Problem, plan: Plan) -> Iterator[Plan]:
             losses += barred + [(loss, site)] * bool(plan.units[site] > problem.fewest[site])
             heapq.heapify(losses)
             barred = []
+
+
+def _without_a_unit(problem: Problem, plan: Plan, site: int) -> tuple[float, Integers, Integers]:
+    """Return the exams lost for each unit that goes, the units left, and the exams that whole towns keep."""
+    units, exams = plan.units.copy(), plan.exams
+    closes = (problem.host_rule == "full" or problem.whole_towns) and units[site] == problem.opening[site]
+    units[site] = problem.fewest[site] if closes else units[site] - 1
+    if problem.whole_towns:
+        pairs = np.flatnonzero((problem.site == site) & (exams > 0))
+        others = sorted(set(pairs.tolist()) - {problem.own_pair[site]}, key=lambda pair: -exams[pair])
+        staying = _packed({pair: int(exams[pair]) for pair in others}, int(problem.spare(units)[site]))
+        exams = exams.copy()
+        exams[pairs] = 0
+        exams[list(staying)] = list(staying.values())
+        served = int(exams.sum() + problem.own_served(units)[site])
+    else:
+        served = most_served(problem, units)
+    return (plan.served - served) / (plan.units[site] - units[site]), units, exams
 
 
 def _grown_split(problem: Problem, plan: Plan, room: Integers) -> Plan | None:
