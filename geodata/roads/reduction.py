@@ -56,8 +56,9 @@ def reduce_graph(node_count: int, tail: Indexes, costs: Floats, kept_nodes: Inde
     is_kept[kept_nodes] = is_kept[starts[region == _BORDER]] = is_kept[ends[region == _BORDER]] = True
     spans = [(0, middle), (middle, node_count), (0, 0)]
     # Rows that are never written take no memory.
-    room = 2 * np.bincount(region, minlength=3) + 8 * np.diff(np.array(spans, dtype=np.int64)).ravel()
-    rows = offsets_of(room).tolist()
+    arc_counts = np.bincount(region, minlength=3).tolist()
+    room = [2 * count + 8 * (past - first) for count, (first, past) in zip(arc_counts, spans, strict=True)]
+    rows = offsets_of(np.array(room)).tolist()
     halves, half_costs = np.empty((rows[-1], 4), dtype=np.int32), np.empty((rows[-1], 2))
     nodes = np.tile(np.array([NONE, 0], dtype=np.int32), (node_count, 1))
 
