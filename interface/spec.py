@@ -87,9 +87,12 @@ class JobSpec:
         return "layers" if "output" in self.options.declared else "output"
 
     @property
-    def has_one_table(self) -> bool:
-        """Tell whether a CSV file can hold the result."""
-        return sum(not output.extra for output in self.outputs) == 1
+    def csv_output(self) -> Output | None:
+        """Return what a CSV file gets: the job's one layer, or a study's table of plans."""
+        main = [output for output in self.outputs if not output.extra]
+        if self.group == "studies":
+            main = [output for output in main if output.geometry == "none"]
+        return main[0] if len(main) == 1 else None
 
     def sink_name(self, output: Output) -> str:
         """Return an output's name in Processing, where it may not be an input's too."""

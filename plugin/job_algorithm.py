@@ -41,7 +41,7 @@ class JobAlgorithm(SpecAlgorithm):
         super().initAlgorithm(configuration)
         spec = self.SPEC
         if spec.outputs and spec.layers_option == "output":
-            formats = file_filter(("gpkg", "csv") if spec.has_one_table else ("gpkg",))
+            formats = file_filter(("gpkg", "csv") if spec.csv_output else ("gpkg",))
             whole = QgsProcessingParameterFileDestination(
                 "OUTPUT", tr("Result file"), formats, None, True, False
             )

@@ -38,7 +38,8 @@ class Target:
         """Return the layers that go into this file, by the name that each takes there."""
         if self.layer is not None:
             return {self.table or self.layer: self.layer}
-        return {out.name: out.name for out in spec.all_outputs if not (self.is_csv and out.extra)}
+        outputs = (spec.csv_output,) if self.is_csv and spec.csv_output else spec.all_outputs
+        return {output.name: output.name for output in outputs}
 
 
 def check_targets(targets: Sequence[Target], spec: JobSpec, options: Options) -> None:

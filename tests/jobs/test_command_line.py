@@ -61,6 +61,11 @@ def test_one_layer_can_go_to_its_own_csv_where_text_stays_text(case, tmp_path):
     assert pd.read_csv(tmp_path / "served.csv")["name"].tolist() == ["'=1+1", "B"]
 
 
+def test_a_study_writes_its_table_of_plans_to_a_csv(case, tmp_path):
+    assert run_alcance("investment", **case, output=tmp_path / "curve.csv").code == 0
+    assert pd.read_csv(tmp_path / "curve.csv")["served"].max() == 400
+
+
 def test_signed_numbers_in_text_are_not_taken_for_formulas(tmp_path):
     write_csv(tmp_path / "t.csv", pd.DataFrame({"cell": ["-20.5", "-", "-A1", "@x", None]}))
     assert (tmp_path / "t.csv").read_text().split("\n")[1:5] == ["-20.5", "-", "'-A1", "'@x"]
