@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from support.commands import check_plan, write_remainder
+from support.commands import REPOSITORY, check_plan, write_remainder
 from support.processing import rows_of
 
 from tools.package import build_zip
@@ -16,6 +16,11 @@ def profile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("zip")
     installed = Profile(folder / "perfil de João", {"ALCANCE_PYTHON": os.environ["ALCANCE_PYTHON"]})
     installed.install(build_zip(folder))
+    # Compiled kernels are checked against their source, so reusing them only saves a minute.
+    for kernel in REPOSITORY.glob("[!.]*/**/__pycache__/*.nb[ic]"):
+        copy = installed.plugins / "alcance" / kernel.relative_to(REPOSITORY)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(kernel, copy)
     return installed
 
 
