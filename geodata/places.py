@@ -22,6 +22,12 @@ from .positions import Coordinates, Positions, Shapes, locate
 from .tables import Table, limits, read_table
 
 NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")
+# All that any solver job writes to its towns.
+PLAN_FIELDS = (
+    *("served", "unserved", "coverage", "reason", "mean_km"),
+    *("units_planned", "units_added", "units_removed"),
+    *("mobile_served", "mobile_reason", "total_served", "total_coverage"),
+)
 
 
 @dataclass
@@ -76,9 +82,9 @@ class Places:
         pairs = ((self.names[index], self.ids[index]) for index in indexes)
         return list_some(name if name == code else f"{name} ({code})" for name, code in pairs)
 
-    def layer(self, columns: Mapping[str, Any]) -> pd.DataFrame:
+    def layer(self, columns: Mapping[str, Any], *, without: Iterable[str] = ()) -> pd.DataFrame:
         """Return the input's fields and geometry, with ``columns`` in place of any field of the same name."""
-        taken = {name.casefold() for name in columns}
+        taken = {name.casefold() for name in (*columns, *without)}
         fields: dict[str, Any] = {}
         used = taken | {"geometry"}
         for name, column in self._fields.items():
@@ -90,6 +96,10 @@ class Places:
             used.add(name.casefold())
             fields[name] = column
         return self._frame({**fields, **columns}, self.positions.shapes)
+
+    def plan_layer(self, columns: Mapping[str, Any]) -> pd.DataFrame:
+        """Return ``layer`` for a solver job: what an earlier plan wrote would contradict this one."""
+        return self.layer(columns, without=PLAN_FIELDS)
 
     def point_layer(self, indexes: ArrayLike, columns: Mapping[str, Any]) -> pd.DataFrame:
         """Return ``columns`` with a point at each of these places."""

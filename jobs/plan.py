@@ -123,10 +123,9 @@ def _joined(fixed: Result, mobile: Result) -> Result:
 def _with_mobile_service(fixed: pd.DataFrame, mobile: pd.DataFrame) -> pd.DataFrame:
     demand = (fixed["served"] + fixed["unserved"]).to_numpy()
     total = fixed["served"].to_numpy() + mobile["served"].to_numpy()
-    added = {
-        "mobile_served": mobile["served"].to_numpy(),
-        "mobile_reason": mobile["reason"].to_numpy(),
-        "total_served": total,
-        "total_coverage": np.divide(total, demand, out=np.ones(len(total)), where=demand > 0),
-    }
-    return fixed.drop(columns=[name for name in fixed.columns if name.lower() in added]).assign(**added)
+    return fixed.assign(
+        mobile_served=mobile["served"].to_numpy(),
+        mobile_reason=mobile["reason"].to_numpy(),
+        total_served=total,
+        total_coverage=np.divide(total, demand, out=np.ones(len(total)), where=demand > 0),
+    )

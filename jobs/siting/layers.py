@@ -92,7 +92,7 @@ def towns_layer(placing: Placing, reasons: NDArray[Any], extra: Columns | None =
         columns["units_planned"] = placing.units
         columns["units_added"] = np.maximum(0, placing.units - area.existing)
         columns["units_removed"] = np.maximum(0, area.existing - placing.units)
-    return area.towns.layer({**columns, **(extra or {})})
+    return area.towns.plan_layer({**columns, **(extra or {})})
 
 
 def changes_layer(placing: Placing) -> pd.DataFrame:

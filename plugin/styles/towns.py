@@ -20,10 +20,7 @@ def style_coverage(layer: QgsVectorLayer) -> None:
 
 
 def _coverage_rules(layer: QgsVectorLayer) -> Iterator[Rule]:
-    # routemobile's towns may carry mobile_served from a plan that was its input, with its own reasons.
-    of_a_plan = has_field(layer, "mobile_served") and not set(values_of(layer, "reason")) & set(
-        MOBILE_REASONS
-    )
+    of_a_plan = has_field(layer, "mobile_served")
     short = '"unserved" > 0'
     classes: list[tuple[str, str, tuple[str, ...], str | None]] = [
         (
