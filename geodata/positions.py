@@ -50,12 +50,8 @@ def locate(table: Table) -> Positions:
             texts = np.array([text or None for text in table.texts(wkt)], dtype=object)
             return _from_shapes(table, shapely.from_wkt(texts, on_invalid="ignore"), None)
     except InputError as fault:
-        return _nowhere(len(table), str(fault), [str(fault)])
-    return _nowhere(
-        len(table),
-        tr("{file} has no coordinates: use a layer, or add latitude and longitude fields.", file=table.name),
-        [],
-    )
+        return _nowhere(table, str(fault))
+    return _nowhere(table)
 
 
 def coordinate_fields(table: Table) -> tuple[str, str] | None:
@@ -83,9 +79,15 @@ def transform(coordinates: Coordinates, source: CRS, target: CRS) -> Coordinates
     return np.column_stack(transformer.transform(coordinates[:, 0].tolist(), coordinates[:, 1].tolist()))
 
 
-def _nowhere(count: int, fault: str, warnings: list[str]) -> Positions:
-    nothing = np.full(count, None, dtype=object)
-    return Positions(None, nothing, nothing, np.full((count, 2), np.nan), warnings, fault)
+def _nowhere(table: Table, fault: str | None = None) -> Positions:
+    """Return no positions. Faulty coordinates deserve a warning; having none does not."""
+    nothing = np.full(len(table), None, dtype=object)
+    absent = tr(
+        "{file} has no coordinates: use a layer, or add latitude and longitude fields.", file=table.name
+    )
+    return Positions(
+        None, nothing, nothing, np.full((len(table), 2), np.nan), [fault] if fault else [], fault or absent
+    )
 
 
 def _read_degrees(table: Table, fields: tuple[str, str]) -> Coordinates:
@@ -100,14 +102,7 @@ def _from_shapes(table: Table, shapes: Shapes, crs: Any) -> Positions:
     xy = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
     known = ~np.isnan(xy[:, 0])
     if not known.any():
-        return _nowhere(
-            len(table),
-            tr(
-                "{file} has no coordinates: use a layer, or add latitude and longitude fields.",
-                file=table.name,
-            ),
-            [],
-        )
+        return _nowhere(table)
     warnings = []
     # A GeoPackage without a CRS names a placeholder for one.
     crs = WGS84 if crs is None or crs.name.lower().startswith("undefined") else crs.to_2d()

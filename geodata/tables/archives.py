@@ -15,6 +15,7 @@ from typing import IO
 from ...interface.errors import AlcanceError, InputError
 from ...interface.text import list_some, tr
 from . import limits
+from .faults import damaged
 
 _ARCHIVE_FAULTS = (
     zipfile.BadZipFile,
@@ -25,11 +26,6 @@ _ARCHIVE_FAULTS = (
     RuntimeError,
     ValueError,
 )
-
-
-def damaged(name: str) -> InputError:
-    """Return the error for a file that its format's reader cannot follow."""
-    return InputError(tr("{file} is damaged or cut short: save or download it again.", file=name))
 
 
 @contextmanager

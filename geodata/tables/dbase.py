@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import limits
-from .archives import damaged
 from .decoding import detect_encoding
+from .faults import damaged
 from .table import Table, name_fields
 
 _DESCRIPTOR_BYTES = 32

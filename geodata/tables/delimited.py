@@ -14,8 +14,8 @@ import pandas as pd
 from ...interface.errors import InputError
 from ...interface.text import tr
 from . import limits
-from .archives import damaged
 from .cells import text_of
+from .faults import damaged, no_rows, unknown_format
 from .layout import ROWS_SEARCHED, Rows, build_table, find_header, too_many_cells
 from .numerals import is_numeral, read_numerals
 from .sidra import is_sidra, unstack
@@ -46,7 +46,7 @@ def read_delimited(
     separator = declared[1].decode() if declared else _detect_separator(start)
     rows, line_ends = _first_rows(start, separator)
     if not any(text_of(cell) for row in rows for cell in row):
-        raise InputError(tr("{file} has no rows: check the file, and any filter or selection.", file=name))
+        raise no_rows(name)
     is_stacked = is_sidra(rows)
     header = 0 if is_stacked else find_header(rows, expected)
     heading, sample = rows[: header + 1], rows[header + 1 :]
@@ -75,9 +75,7 @@ def _check_is_table(content: bytes, name: str) -> None:
             tr("{file} is a web page, not a table: download it again as CSV or XLSX.", file=name)
         )
     if b"\x00" in content:
-        raise InputError(
-            tr("{file} is not a table or a layer that can be read: save it as CSV or GeoPackage.", file=name)
-        )
+        raise unknown_format(name)
 
 
 def _first_rows(text: str, separator: str) -> tuple[list[list[str]], list[int]]:

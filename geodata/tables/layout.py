@@ -72,7 +72,6 @@ def build_table(name: str, heading: Rows, body: pd.DataFrame) -> Table:
     if empty.any():
         body = body[~empty]
     end = len(body) - _count_notes(body)
-    notes = _texts(body.iloc[end:])
     body = without_unused(body.iloc[:end])
     names, repeated = name_fields(header)
     if repeated and len(heading) > 1:
@@ -88,9 +87,7 @@ def build_table(name: str, heading: Rows, body: pd.DataFrame) -> Table:
     for row, whole in zip(lined_up, padded, strict=True):
         if row and not row[0]:
             row[0] = " ".join(filter(None, whole[:first]))
-    return Table(
-        frame, name, body.index, heading=lined_up, notes=notes, repeated_fields=repeated, untyped=True
-    )
+    return Table(frame, name, body.index, heading=lined_up, repeated_fields=repeated, untyped=True)
 
 
 def _with_group_names(header: Sequence[str], above: Sequence[str], repeated: frozenset[str]) -> list[str]:

@@ -17,10 +17,11 @@ from ...interface.errors import InputError
 from ...interface.options import SourceLike
 from ...interface.text import tr
 from . import limits
-from .archives import choose_part, damaged, gunzip, open_archive, read_member
+from .archives import choose_part, gunzip, open_archive, read_member
 from .dbase import read_dbase, unpack_dbc
 from .decoding import to_utf8
 from .delimited import read_delimited
+from .faults import damaged
 from .records import read_records
 from .table import Table
 

@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...interface.errors import InputError
-from ...interface.text import tr
-from .archives import damaged
+from .faults import damaged, unknown_format
+from .sidra import VALUE_FIELD
 from .table import Table, name_fields
 
 
@@ -25,9 +24,7 @@ def read_records(content: bytes, name: str) -> Table:
 def table_of_records(records: Any, name: str) -> Table:
     """Return records as a table. Both of IBGE's APIs give the long layout of a SIDRA export."""
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise InputError(
-            tr("{file} is not a table or a layer that can be read: save it as CSV or GeoPackage.", file=name)
-        )
+        raise unknown_format(name)
     if records and "resultados" in records[0]:
         try:
             frame = _flatten_aggregates(records)
@@ -58,7 +55,10 @@ def _flatten_aggregates(variables: list[Any]) -> pd.DataFrame:
                     "Município (Código)": place["id"],
                     "Município": place.get("nome"),
                     "Variável": variable.get("variavel", "População residente"),
+                    "Unidade de Medida": variable.get("unidade"),
                     **categories,
                 }
-                rows += [{**shared, "Ano": year, "Valor": value} for year, value in series["serie"].items()]
+                rows += [
+                    {**shared, "Ano": year, VALUE_FIELD: value} for year, value in series["serie"].items()
+                ]
     return pd.DataFrame(rows, dtype=object)

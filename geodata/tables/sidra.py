@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ...interface.errors import InputError
 from ...interface.text import tr
 from .cells import each_cell, text_of
+from .faults import no_rows
 from .table import Table, name_fields
 
 Grid = NDArray[np.object_]
@@ -57,7 +58,7 @@ def unstack(name: str, cells: pd.DataFrame) -> Table:
     blocks = [_unstack_block(name, grid[rows], rows + 1, page) for rows, page in _blocks(grid)]
     blocks = [block for block in blocks if len(block)]
     if not blocks:
-        raise InputError(tr("{file} has no rows: check the file, and any filter or selection.", file=name))
+        raise no_rows(name)
     long = pd.concat(blocks)
     heading = [[grid[title, 0]], list(long.columns)]
     return Table(long.reset_index(drop=True), name, long.index, heading=heading, untyped=True)

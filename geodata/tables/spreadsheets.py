@@ -11,11 +11,10 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ...interface.errors import InputError
-from ...interface.text import tr
 from . import limits
 from .archives import choose_part, native_faults, open_archive, read_member
 from .cells import plain_words, text_of
+from .faults import no_rows
 from .layout import ROWS_SEARCHED, build_table, find_header
 from .sidra import is_sidra, unstack
 from .table import Table
@@ -47,7 +46,7 @@ def read_workbook(
         if (table := _read_sheet(workbook, title, name, expected)) is not None
     }
     if not tables:
-        raise InputError(tr("{file} has no rows: check the file, and any filter or selection.", file=name))
+        raise no_rows(name)
     wanted = set(map(plain_words, expected))
     fitting = [
         title for title, table in tables.items() if wanted and wanted <= set(map(plain_words, table.fields))

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ...interface.errors import InputError
 from ...interface.text import list_some, tr
 from .cells import distinct, each_cell, has_lost_digits, id_of, plain_words, text_of
+from .faults import no_rows
 from .numerals import MISSING, Numerals, read_numerals, settle_mark
 
 _YES = {"1", "true", "t", "yes", "y", "sim", "s", "verdadeiro", "v", "x"}
@@ -33,9 +34,8 @@ class Table:
     name: str
     # Each row's number as its user sees it; in a text file or a sheet, the header and titles count.
     row_numbers: pd.Index
-    # The rows down to the header, and the notes under the data, as text.
+    # The rows down to the header, as text.
     heading: list[list[str]] = field(default_factory=list)
-    notes: list[list[str]] = field(default_factory=list)
     # The decimal mark that the user chose, and the one that the format suggests.
     chosen_mark: str | None = None
     usual_mark: str | None = None
@@ -99,9 +99,7 @@ class Table:
     def require_rows(self) -> None:
         """Refuse an empty table."""
         if not len(self):
-            raise InputError(
-                tr("{file} has no rows: check the file, and any filter or selection.", file=self.name)
-            )
+            raise no_rows(self.name)
 
     def take(self, rows: NDArray[Any]) -> Table:
         """Return some rows, by mask or by index, under their original row numbers."""
@@ -173,15 +171,21 @@ class Table:
             values[np.isnan(values)] = missing
         return np.asarray(values)
 
-    def flags(self, field: str) -> NDArray[np.bool_]:
-        """Return a field as yes or no. Any positive count is yes, and an empty cell is no."""
-        codes, cells = distinct(self.frame[self.require(field)])
-        words = [text_of(cell).lower() for cell in cells]
-        counts = read_numerals(cells).values
-        yes = np.array([word in _YES for word in words], dtype=bool) | (counts > 0)
-        no = np.array([word in _NO for word in words], dtype=bool) | (counts == 0)
-        self.refuse(field, ~(yes | no)[codes], tr("is neither yes nor no"), tr("write 1 or 0"))
-        return np.asarray(yes[codes])
+    def flags(self, field: str, *, words: bool = False) -> NDArray[np.bool_]:
+        """Return a field as yes or no. Any positive count is yes, and an empty cell is no.
+
+        Other text is an error, or with ``words`` a yes.
+        """
+        yes, no = self._yes_and_no(field)
+        if not words:
+            self.refuse(field, ~(yes | no), tr("is neither yes nor no"), tr("write 1 or 0"))
+        return ~no
+
+    def holds_words(self, field: str) -> bool:
+        """Tell a field of names from one of counts or flags, which may have a few bad cells."""
+        yes, no = self._yes_and_no(field)
+        filled = each_cell(self.frame[self.require(field)], lambda cell: text_of(cell).lower() not in MISSING)
+        return bool((~(yes | no)).sum() * 2 > filled.sum())
 
     def typed(self, field: str) -> pd.Series:
         """Return a field for an output layer: numbers saved as text become numbers, and codes stay text."""
@@ -226,6 +230,14 @@ class Table:
         if len(indexes) > _ROWS_NAMED:
             rows = tr("{shown} and {count} more", shown=rows, count=len(indexes) - _ROWS_NAMED)
         return tr("row {rows}", rows=rows) if len(indexes) == 1 else tr("rows {rows}", rows=rows)
+
+    def _yes_and_no(self, field: str) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        codes, cells = distinct(self.frame[self.require(field)])
+        words = [text_of(cell).lower() for cell in cells]
+        counts = read_numerals(cells).values
+        yes = np.array([word in _YES for word in words], dtype=bool) | (counts > 0)
+        no = np.array([word in _NO for word in words], dtype=bool) | (counts == 0)
+        return yes[codes], no[codes]
 
     def _as_written(self, field: str) -> pd.Series:
         name = self.require(field)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import warnings
 from pathlib import Path
@@ -15,12 +16,14 @@ from ...interface.errors import InputError
 from ...interface.text import tr
 from .archives import choose_part
 from .decoding import detect_encoding
+from .faults import unknown_format
 from .table import Table, name_fields
 
 # Tables that QGIS and Alcance keep beside the data.
 _SIDE_TABLES = {"summary", "layer_styles", "qgis_projects"}
 _POINTER = re.compile(rb"<OGR(?:VRT|WFS)DataSource|WFS_Capabilities|gdal_streamed_alg", re.IGNORECASE)
 _HEADER_BYTES = 1 << 16
+_FEATURE_MARKS = (b'"Feature"', b'"geometry"', b'"properties"')
 
 
 def read_vector(
@@ -46,9 +49,9 @@ def read_vector(
                 on_invalid="fix",
             )
     except (DataSourceError, DataLayerError, GEOSException, ValueError, IndexError) as error:
-        raise InputError(
-            tr("{file} is not a table or a layer that can be read: save it as CSV or GeoPackage.", file=name)
-        ) from error
+        raise unknown_format(name) from error
+    if isinstance(source, bytes) and source[:1000].lstrip().startswith(b"{"):
+        _refuse_lost_features(source, name, len(frame))
     feature_ids = frame.index.to_numpy()
     table = table_of_frame(frame, name)
     if key.casefold() not in map(str.casefold, table.frame.columns):
@@ -66,6 +69,29 @@ def _refuse_pointers(source: Path | bytes) -> None:
             source = stream.read(_HEADER_BYTES)
     if _POINTER.search(source, 0, _HEADER_BYTES):
         raise ValueError("a virtual layer")
+
+
+def _refuse_lost_features(content: bytes, name: str, count: int) -> None:
+    """Refuse GeoJSON of which GDAL skipped a malformed feature, as it does without a word."""
+    # Counting words is far quicker than parsing. A named CRS has properties too.
+    extra = (0, 0, b'"crs"' in content)
+    if all(content.count(mark) - more <= count for mark, more in zip(_FEATURE_MARKS, extra, strict=True)):
+        return
+    try:
+        features = json.loads(content, strict=False).get("features")
+    except (ValueError, RecursionError):
+        return  # GDAL also reads a feature a line, and JSON with trailing commas.
+    listed = sum(map(bool, features)) if isinstance(features, list) else 0
+    if listed > count:
+        raise InputError(
+            tr(
+                "Only {count} of the {listed} features of {file} can be read: give each one "
+                '"type": "Feature", or export the layer again.',
+                count=count,
+                listed=listed,
+                file=name,
+            )
+        )
 
 
 def table_of_frame(frame: pd.DataFrame, name: str) -> Table:

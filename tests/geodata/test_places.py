@@ -1,3 +1,4 @@
+import json
 import zipfile
 
 import geopandas as gpd
@@ -165,3 +166,15 @@ def test_too_many_places_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MOST_PLACES", 2)
     with pytest.raises(InputError, match="past the limit of 2 places"):
         read(towns())
+
+
+@pytest.mark.parametrize("kind", [{}, {"type": "feature"}])
+def test_a_geojson_feature_that_gdal_would_skip_is_refused(tmp_path, kind):
+    point = {"type": "Point", "coordinates": [-44, -19]}
+    features = [
+        {**own, "properties": {"code": code}, "geometry": point}
+        for code, own in (("a", {"type": "Feature"}), ("b", kind))
+    ]
+    (tmp_path / "towns.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    with pytest.raises(InputError, match="Only 1 of the 2 features"):
+        read_places(tmp_path / "towns.geojson", id_field="code")
