@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..interface.errors import InputError
 from ..interface.progress import Progress
+from ..interface.sources import TableOptions
 from ..interface.text import list_some, tr
 from . import keys
 from .keys import Texts
@@ -36,6 +37,11 @@ class JoinRules:
     by_position: bool = False
     # Where towns have no outlines, a row goes to the nearest one within this distance.
     nearest_km: float | None = None
+
+    @classmethod
+    def of(cls, options: TableOptions, nearest_km: float | None) -> JoinRules:
+        named = (options.table_id_field, options.table_name_field, options.table_state_field)
+        return cls(*named, options.by_position, nearest_km)
 
 
 @dataclass
@@ -96,7 +102,9 @@ def _candidates(table: Table, towns: Places, rules: JoinRules, progress: Progres
         for name_field in keys.name_fields(table):
             yield _by_name(table, towns, name_field, rules, is_town)
         # Hospitals and grid cells have an "id" and a "name" too, which may equal a town's by chance.
-        vague = [_by_id(table, towns, found, is_town) for found in filter(None, [table.find(towns.id_field)])]
+        vague = []
+        if same_id := table.find(towns.id_field):
+            vague.append(_by_id(table, towns, same_id, is_town))
         if name := table.find_any(("name", "nome")):
             vague.append(_by_name(table, towns, name, rules, is_town))
         yield from (join for join in vague if len(join.unmatched) * 2 <= len(join.labels))

@@ -146,6 +146,14 @@ class FacilityOptions(Options):
         "A CNES bed file (LT, as .dbc or .dbf), a point layer, or a table of the towns that have one.",
         default=None,
     )
+    hospitals_field: str | None = option(
+        Text(),
+        "Hospitals field",
+        'The field of the hospitals table that is yes or positive where there is one, or several as "A + B". '
+        "Needed only when it is not detected.",
+        default=None,
+        advanced=True,
+    )
     regions: SourceLike | None = option(
         Source(),
         "Health regions",

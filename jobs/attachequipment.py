@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..geodata.facilities import cnes, listings
+from ..geodata.facilities import cnes
+from ..geodata.facilities.hospitals import count_hospitals
+from ..geodata.facilities.regions import read_regions
 from ..geodata.facilities.tally import Numbers, Tally
+from ..geodata.facilities.units import UnitRules, count_units, not_equipment
 from ..geodata.joining import JoinRules
 from ..geodata.places import Places, read_towns
 from ..geodata.tables import Table, read_table
@@ -44,7 +47,7 @@ def attachequipment(options: AttachEquipmentOptions, progress: Progress) -> Resu
     columns: dict[str, Any] = {name: number_column(values) for name, values in counts.items()}
     if options.regions is not None:
         table = read_table(options.regions, options, prefer="regions")
-        regions = listings.read_regions(table, towns, options.regions_field, progress)
+        regions = read_regions(table, towns, options.regions_field, progress)
         without = np.flatnonzero(pd.isna(regions["health_region"]))
         if len(without):
             progress.warn(
@@ -64,19 +67,13 @@ def _read_tallies(
 ) -> tuple[list[Tally], list[Tally]]:
     def units_in(table: Table) -> Tally:
         if cnes.is_facilities(table):
-            raise InputError(
-                tr(
-                    '{file} counts beds, not equipment: give it as "Hospitals" (--hospitals).',
-                    file=table.name,
-                )
-            )
+            raise not_equipment(table)
         if cnes.is_equipment(table):
             return cnes.count_units(table, towns, options.equipment_type, options.equipment_codes, progress)
-        named = (options.table_id_field, options.table_name_field, options.table_state_field)
-        rules = JoinRules(*named, options.by_position, options.nearest_km)
-        return listings.count_units(
-            table, towns, rules, options.units_field, options.municipal_field, progress
+        rules = UnitRules(
+            options.equipment_names, options.units_field, options.municipal_field, options.public_field
         )
+        return count_units(table, towns, JoinRules.of(options, options.nearest_km), rules, progress)
 
     def hospitals_in(table: Table) -> Tally:
         if cnes.is_equipment(table):
@@ -85,7 +82,8 @@ def _read_tallies(
             )
         if cnes.is_facilities(table):
             return cnes.count_hospitals(table, towns, progress)
-        return listings.count_hospitals(table, towns, JoinRules(nearest_km=options.nearest_km), progress)
+        joining = JoinRules(nearest_km=options.nearest_km)
+        return count_hospitals(table, towns, joining, options.hospitals_field, progress)
 
     units, hospitals = [], []
     if options.table is not None:

@@ -12,7 +12,13 @@ from ..geodata import keys
 from ..geodata.joining import Join, JoinRules, ambiguity, join_rows
 from ..geodata.places import Places, read_towns
 from ..geodata.population import groups
-from ..geodata.population.counting import TownCounts, count_people, head_count, weighted_centres
+from ..geodata.population.counting import (
+    TownCounts,
+    count_people,
+    drop_subtotals,
+    head_count,
+    weighted_centres,
+)
 from ..geodata.population.groups import EVERYONE, Group
 from ..geodata.population.layouts import LayoutRules, read_layout
 from ..geodata.population.rates import read_columns, read_group
@@ -54,22 +60,24 @@ def attach_population(
     """Do the job on inputs that are already read."""
     for line in title_lines(table)[:8]:
         progress.log(f"{table.name}: {line[:200]}")
-    rules = JoinRules(
-        options.table_id_field,
-        options.table_name_field,
-        options.table_state_field,
-        options.by_position,
-        options.nearest_km,
-    )
-    join = join_rows(table, towns, rules, progress)
+    join = join_rows(table, towns, JoinRules.of(options, options.nearest_km), progress)
     columns = read_columns(options.fields) if options.fields else {}
     layout_rules = LayoutRules(
-        options.count_field, options.sex_field, options.age_field, columns, options.year
+        options.count_field, options.sex_field, options.age_field, columns, options.year, options.count_unit
     )
     layout = read_layout(table, layout_rules, join.fields, progress)
     counts = count_people(
         table, layout, join, len(towns), sum_rows=options.sum_rows, sum_known=options.withheld == "flag"
     )
+    if not columns and (subtotals := drop_subtotals(counts)):
+        progress.warn(
+            tr(
+                "The total of {file} only adds up the sexes and ages shown, so it was not written as "
+                '{fields}; "Fields by sex and age" (--fields) can say whom it counts.',
+                file=table.name,
+                fields=list_some(group.field for group in subtotals),
+            )
+        )
     progress.advance(0.8)
     extra = [read_group(text) for text in options.extra_groups]
     sizes = {

@@ -21,10 +21,8 @@ from ..tables.cells import each_cell
 from .tally import Tally
 
 TOWN_FIELD = "CODUFMUN"
-_GENERAL_AND_SPECIALISED_HOSPITAL = (5, 7)
-_MAMMOGRAPHS = {2, 3, 17}
-# Absent from older files. Another reader of CNES counts it as a mammograph, which is unconfirmed.
-_NEWER_MAMMOGRAPH = 19
+# General and specialised hospitals.
+HOSPITAL_TYPES = (5, 7)
 _BRASILIA = "530010"
 
 
@@ -40,16 +38,7 @@ def is_facilities(table: Table) -> bool:
 def count_units(table: Table, towns: Places, kind: int, codes: Sequence[int], progress: Progress) -> Tally:
     """Count the units of some equipment that serve the public system and are in use."""
     of_kind = (_code(table, "TIPEQUIP") == kind) & _latest_month(table, progress)
-    listed = _code(table, "CODEQUIP")
-    wanted = of_kind & np.isin(listed, codes)
-    if kind == 1 and set(codes) == _MAMMOGRAPHS and _NEWER_MAMMOGRAPH in listed[of_kind]:
-        progress.warn(
-            tr(
-                "{file} lists imaging equipment of code 19, which was not counted and may be a newer kind of "
-                "mammography unit: to count it, set --equipment-codes 2,3,17,19.",
-                file=table.name,
-            )
-        )
+    wanted = of_kind & np.isin(_code(table, "CODEQUIP"), codes)
     chosen = table.take(wanted)
     in_use = chosen.numbers("QT_USO", minimum=0, whole=True)
     public = in_use * chosen.flags("IND_SUS")
@@ -64,9 +53,7 @@ def count_units(table: Table, towns: Places, kind: int, codes: Sequence[int], pr
 
 def count_hospitals(table: Table, towns: Places, progress: Progress) -> Tally:
     """Count the rows of general and specialised hospitals."""
-    wanted = np.isin(_code(table, "TP_UNID"), _GENERAL_AND_SPECIALISED_HOSPITAL) & _latest_month(
-        table, progress
-    )
+    wanted = np.isin(_code(table, "TP_UNID"), HOSPITAL_TYPES) & _latest_month(table, progress)
     return _tally(table, towns, wanted, {"hospital": np.ones(wanted.sum())})
 
 

@@ -13,7 +13,7 @@ from ...interface.text import tr
 from ..joining import NO_TOWN, Join, on_sphere
 from ..positions import Coordinates
 from ..tables import Table
-from .groups import EVERYONE, Counts, Group, total
+from .groups import EVERYONE, MEN, PEOPLE, WOMEN, Counts, Group, can_make, total
 from .layouts import Layout, Slice
 
 Numbers = NDArray[np.float64]
@@ -31,7 +31,8 @@ def count_people(
     table: Table, layout: Layout, join: Join, town_count: int, *, sum_rows: bool, sum_known: bool
 ) -> TownCounts:
     """Return each group's size in each area and each town, NaN where the table does not give it."""
-    values = {name: read_counts(table, name) for name in dict.fromkeys(part.field for part in layout.slices)}
+    read = _read_thousands if layout.in_thousands else read_counts
+    values = {name: read(table, name) for name in dict.fromkeys(part.field for part in layout.slices)}
     area_count = len(join.labels)
     may_repeat = sum_rows or join.method in ("position", "nearest")
     if not may_repeat:
@@ -78,6 +79,28 @@ def read_counts(table: Table, field: str, dash: float | None = 0) -> Numbers:
                 tr('save them without the mark, or set "Decimal mark" (--decimal) if they are fractions'),
             )
         return values
+
+
+def _read_thousands(table: Table, field: str) -> Numbers:
+    return np.round(table.numbers(field, minimum=0, missing=np.nan, dash=0) * 1000)
+
+
+def drop_subtotals(counts: TownCounts) -> list[Group]:
+    """Remove, and return, each "total" that only adds up some ages or one sex, as TabNet's does."""
+    dropped = []
+    for whole in (Group(WOMEN), Group(MEN), EVERYONE):
+        parts = {
+            group: sizes
+            for group, sizes in counts.by_area.items()
+            if group != whole and whole.sex in (group.sex, PEOPLE)
+        }
+        if whole in counts.by_area and parts and not can_make(parts, whole):
+            stated, summed = counts.by_area[whole], head_count(parts)
+            known = ~np.isnan(stated + summed)
+            if stated[known].any() and np.allclose(stated[known], summed[known], rtol=1e-9):
+                del counts.by_area[whole], counts.by_town[whole]
+                dropped.append(whole)
+    return dropped
 
 
 def _add_up(

@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
+from ..keys import tract_field
 from ..tables import Table
 from ..tables.cells import plain_words
 from ..tables.sidra import VALUE_FIELD
 from . import labels
 from .groups import OLDEST
 from .labels import Ages, Label
+from .scope import only_some, warn_unless_everyone
 
 Rows = NDArray[np.intp]
 Meaning = TypeVar("Meaning")
@@ -68,25 +70,11 @@ def wanted_categories(
                 )
             )
         categories = people
-        if not re.fullmatch(r"População(?: residente)?(?: estimada)?(?: \(Pessoas\))?", people[0]):
-            progress.warn(
-                tr(
-                    '{file} counts "{variable}", which may not be the whole population.',
-                    file=table.name,
-                    variable=people[0],
-                )
-            )
+        warn_unless_everyone(table, people[0], progress)
     elif totals := list(filter(labels.is_total, categories)):
         categories = totals
-    elif plain_words(dimension) != "situacao":
-        progress.warn(
-            tr(
-                '{file} has no total for "{dimension}", so it counts only: {categories}.',
-                file=table.name,
-                dimension=dimension,
-                categories=list_some(categories),
-            )
-        )
+    elif plain_words(dimension) != "situacao" or (len(categories) == 1 and not tract_field(table)):
+        progress.warn(only_some(table, dimension, categories))
     return np.asarray(cells.isin([*categories, ""]))
 
 

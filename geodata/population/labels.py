@@ -32,10 +32,29 @@ _FILLERS = {
     "em",
     "do",
 }
-_AGE_FILLERS = {"de", "anos", "ano", "idade", "years", "year", "aged", "age", "ages", "old", "com"}
+_AGE_FILLERS = {
+    "de",
+    "anos",
+    "ano",
+    "idade",
+    "years",
+    "year",
+    "aged",
+    "age",
+    "ages",
+    "old",
+    "com",
+    "from",
+    "between",
+    "entre",
+}
+_AND_OLDER = ("N plus", "N and over", "N or over", "N or more", "N and older", "N or older", "N and above")
 # People of unknown age or sex are in the total only, and so are babies by the month.
 _UNPLACED = re.compile(
     r"\b(?:ign|ignorad[oa]s?|inconsistente|unknown|branco|informad[oa]|mes|meses|dias?)\b|^i(?:000)?$"
+)
+AGE_FIELD = re.compile(
+    r"idade(?: simples| anos)?|ages?|age (?:group|band)|grupos? (?:de )?idade|faixa etaria.*|fx ?etaria"
 )
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _CENSUS_AGES = [
@@ -108,11 +127,13 @@ def read_ages(text: str) -> Ages | None:
     words = " ".join(word for word in _words(text) if word not in _AGE_FILLERS)
     ages = [int(number) for number in re.findall(r"\d{1,3}", words)]
     shape = re.sub(r"\d{1,3}", "N", words)
-    if shape in ("N", "N N", "N a N", "N to N", "N ate N"):
+    if shape == "N" and "from" in _words(text):
+        shape = "desde N"
+    if shape in ("N", "N N", "N a N", "N to N", "N ate N", "N and N", "N e N"):
         first, last = ages[0], ages[-1]
-    elif shape in ("N mais", "N ou mais", "N e mais", "N plus", "N and over", "N or more", "desde N"):
+    elif shape in ("N mais", "N ou mais", "N e mais", "desde N", *_AND_OLDER):
         first, last = ages[0], OLDEST
-    elif shape in ("menos N", "menor N", "menores N", "menor que N", "menos que N", "under N"):
+    elif shape in ("menos N", "menor N", "menores N", "menor que N", "menos que N", "under N", "less than N"):
         first, last = 0, ages[0] - 1
     elif shape == "ate N":
         # In TabNet, "Até 1 ano" comes before "1 a 4 anos".

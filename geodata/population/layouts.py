@@ -5,7 +5,6 @@ A cell's sex, ages and year may be in its column's header, in its row, or in the
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -21,15 +20,12 @@ from ..tables import Table
 from ..tables.cells import each_cell, plain_words, text_of
 from ..tables.sidra import VALUE_FIELD
 from ..titles import selections, year_in_title
-from . import labels
+from . import labels, scope
 from .dimensions import Rows, other_dimensions, refuse_bare_codes, row_labels, wanted_categories
 from .groups import PEOPLE, Group
 from .labels import ALL_AGES, Label
 
 _SEX_FIELDS = ("sexo", "sex", "genero", "gender")
-_AGE_FIELD = re.compile(
-    r"idade(?: simples| anos)?|ages?|age (?:group|band)|grupos? (?:de )?idade|faixa etaria.*|fx ?etaria"
-)
 _YEAR_FIELDS = ("ano", "year", "periodo")
 _COUNT_FIELDS = (VALUE_FIELD, "value", "count", "quantidade")
 
@@ -43,6 +39,8 @@ class LayoutRules:
     age_field: str | None = None
     columns: Mapping[str, Group] = field(default_factory=dict)
     year: int | None = None
+    # auto, people or thousands
+    unit: str = "auto"
 
 
 @dataclass(frozen=True)
@@ -58,6 +56,7 @@ class Slice:
 class Layout:
     slices: list[Slice]
     year: int | None
+    in_thousands: bool
 
 
 def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], progress: Progress) -> Layout:
@@ -84,7 +83,11 @@ def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], p
                 slices.append(Slice(group, name, rows))
     if not slices:
         raise _no_counts(table)
-    return Layout(slices, year)
+    scope.warn_of_title(table, progress)
+    in_thousands = rules.unit == "thousands" or (
+        rules.unit == "auto" and scope.is_in_thousands(table, columns, wanted, progress)
+    )
+    return Layout(slices, year, in_thousands)
 
 
 def _group_of_cell(column: Label, row: Label, title: Label) -> Group | None:
@@ -125,7 +128,7 @@ def _sex_field(table: Table) -> str | None:
 
 
 def _age_field(table: Table) -> str | None:
-    named = (name for name in table.fields if _AGE_FIELD.fullmatch(plain_words(name)))
+    named = (name for name in table.fields if labels.AGE_FIELD.fullmatch(plain_words(name)))
     return next(named, None) or _unnamed_field(table, lambda cell: "ano" in cell and labels.read_ages(cell))
 
 
@@ -172,10 +175,10 @@ def _headers(table: Table) -> list[str]:
 def _read_title(table: Table, *, has_ages: bool) -> Label:
     """Return the sex and ages that TabNet was asked to count; no ages if they leave a gap."""
     selected, ages = selections(table), ALL_AGES
-    sexes = set(map(labels.read_sex, selected.get("sexo", []))) - {None}
+    sexes = scope.sexes_in_title(table)
     sex = sexes.pop() if len(sexes) == 1 else None
     for subject, chosen in selected.items():
-        if _AGE_FIELD.fullmatch(subject):
+        if labels.AGE_FIELD.fullmatch(subject):
             bands = [labels.read_ages(band) for band in chosen if not labels.is_unplaced(band)]
             known = sorted(filter(None, bands))
             if known and all(bands) and all(low[1] + 1 == high[0] for low, high in pairwise(known)):

@@ -24,7 +24,8 @@ class AttachEquipmentOptions(_EquipmentTable, FacilityOptions, TableOptions):
     units_field: str | None = option(
         Text(),
         "Units field",
-        "The table's field of public units in use. Needed only when it is not detected.",
+        "The table's field of public units in use, or several to add up, as A + B. Needed only when it is "
+        "not detected.",
         default=None,
         advanced=True,
     )
@@ -33,6 +34,21 @@ class AttachEquipmentOptions(_EquipmentTable, FacilityOptions, TableOptions):
         "Municipal units field",
         "The table's field of units that the town itself runs. Needed only when it is not detected.",
         default=None,
+        advanced=True,
+    )
+    public_field: str | None = option(
+        Text(),
+        "Public flag field",
+        "The table's field that says, by yes or no, whether a row's units serve the public system. Needed "
+        "only when it is not detected.",
+        default=None,
+        advanced=True,
+    )
+    equipment_names: tuple[str, ...] = option(
+        Several(Text()),
+        "Equipment names",
+        "In a table of several kinds of equipment, the columns or rows that hold one of these words count.",
+        default=("mamógrafo", "mammograph"),
         advanced=True,
     )
     regions_field: str | None = option(
@@ -48,8 +64,8 @@ class AttachEquipmentOptions(_EquipmentTable, FacilityOptions, TableOptions):
     equipment_codes: tuple[int, ...] = option(
         Several(Integer(minimum=0)),
         "CNES equipment codes",
-        "CODEQUIP. Codes 2, 3 and 17 are mammography units; 11 is computed tomography.",
-        default=(2, 3, 17),
+        "CODEQUIP. Codes 2, 3, 17 and 19 are mammography units; 11 is computed tomography.",
+        default=(2, 3, 17, 19),
         advanced=True,
     )
     nearest_km: float = option(

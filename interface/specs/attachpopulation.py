@@ -31,6 +31,13 @@ class AttachPopulationOptions(TownsOptions, TableOptions):
         default=None,
         advanced=True,
     )
+    count_unit: str = option(
+        Choice({"auto": "As the table says", "people": "People", "thousands": "Thousands of people"}),
+        "Unit of the counts",
+        "Counts in thousands are multiplied by 1,000.",
+        default="auto",
+        advanced=True,
+    )
     sex_field: str | None = option(
         Text(),
         "Sex field",

@@ -50,11 +50,9 @@ def test_only_public_mammographs_in_use_in_the_latest_month_count(tmp_path):
     assert result.summary["unmatched_units"] == 5
 
 
-def test_a_code_that_may_be_a_newer_mammograph_is_pointed_out(tmp_path):
+def test_a_mammograph_with_tomosynthesis_counts(tmp_path):
     table = equipment(tmp_path, [("310010", "01", "19", 1, 1, "M", 202601)])
-    result = attachequipment(towns=towns(), table=table)
-    assert (result.summary["units"], "code 19" in result.summary["warnings"][0]) == (0, True)
-    assert attachequipment(towns=towns(), table=table, equipment_codes="2,3,17,19").summary["units"] == 1
+    assert attachequipment(towns=towns(), table=table).summary["units"] == 1
 
 
 def test_other_equipment_can_be_counted(tmp_path):
