@@ -102,7 +102,8 @@ def heuristics() -> list[Row]:
     """The two heuristics work on one core each, side by side."""
 
     def served(case: str, method: str) -> str:
-        return f"{checked_run(minas_gerais(case), time_limit=10, method=method, travel_seconds=0).summary['served']:,}"
+        run = checked_run(minas_gerais(case), time_limit=10, method=method, travel_seconds=0)
+        return f"{run.summary['served']:,}"
 
     with ThreadPoolExecutor(2) as pool:
         runs = {

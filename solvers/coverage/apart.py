@@ -11,7 +11,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .. import mip
 from .pieces import Pieces
@@ -21,6 +20,8 @@ from .search import Lane
 
 def independent_regions(pieces: Pieces) -> Integers:
     """Label each site with the first site of the region that no constraint leaves, but for the units'."""
+    from scipy.sparse.csgraph import connected_components
+
     cells, count = pieces.matrix.tocoo(), len(pieces.label)
     joins = cells.row != pieces.form.units_row
     size = count + cells.shape[0]

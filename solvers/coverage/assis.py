@@ -89,7 +89,7 @@ class Trial:
     def descend_and_judge(self) -> bool:
         """Improve the trial by variable neighbourhood descent. Keep it if it beats the current plan."""
         position = 0
-        while position < len(NEIGHBOURHOODS) and not (self.search.is_over() and self.search.plan):
+        while position < len(NEIGHBOURHOODS) and not self.search.is_over():
             position = 0 if sweep(self.ledger, self._scratch, NEIGHBOURHOODS[position]) else position + 1
         ledger, totals = self.ledger, self.ledger.totals[0]
         state = (ledger.sites, ledger.towns, ledger.pairs, ledger.owed, ledger.totals)

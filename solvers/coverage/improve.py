@@ -51,6 +51,8 @@ class Improver:
                 self._solve_window(plan, random)
             else:
                 self._anneal_window(plan, random)
+            search.runs += 1
+            search.idle_runs += 1
             yield
 
     def _anneal_all(self, plan: Plan, random: np.random.Generator) -> None:

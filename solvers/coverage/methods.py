@@ -52,10 +52,10 @@ def auto(search: Search, threads: int) -> None:
     started = threading.Event()
 
     def searching() -> Lane:
-        if kind not in _loaded and len(search.problem.open_pairs) <= SMALL_PAIRS and not search.is_repeatable:
-            while search.budget.elapsed < min(HEAD_START_SECONDS, search.budget.seconds / 3):
-                time.sleep(0.005)
-                yield
+        if kind not in _loaded and len(search.problem.open_pairs) <= SMALL_PAIRS:
+            yield from search.wait_for(
+                lambda: search.budget.elapsed > min(HEAD_START_SECONDS, search.budget.seconds / 3)
+            )
         yield from _until_first_plan(search)
         lane = improver().lane(0)
         started.set()
@@ -95,11 +95,12 @@ def _assis(search: Search, threads: int, name: str) -> None:
     _load(search, "assis")
     from .assis import iterated_greedy, variable_neighbourhood
 
+    steps = iterated_greedy(search) if name == "igs" else variable_neighbourhood(search)
+    next(steps)  # The construction, which is made even when the time is up.
+
     def searching() -> Lane:
-        steps = iterated_greedy(search) if name == "igs" else variable_neighbourhood(search)
-        limit = search.budget.iterations
-        for _ in islice(steps, None if limit is None else limit + 1):
-            yield from _until_first_plan(search)
+        yield from _until_first_plan(search)
+        for _ in islice(steps, search.budget.iterations):
             yield
 
     search.run([searching(), prove(search, linear_only=True)], threads)

@@ -40,6 +40,8 @@ class Pieces:
         self.matrix: Any = (model.matrix() @ sparse.diags(1.0 * self.live)).tocsc()
         self.matrix.eliminate_zeros()
         self.label = np.arange(form.problem.site_count)
+        # Pieces only grow, so a first variable and a size name one.
+        self._solved: set[tuple[int, int]] = set()
 
         side = np.where(relaxed.duals > 0, model.row_upper, model.row_lower)
         self.prices = np.where(np.isfinite(side), relaxed.duals, 0.0)
@@ -140,6 +142,7 @@ class Pieces:
         search, values = self.search, self.relaxed.values
         fractional = self.form.model.integer & (np.abs(values - values.round()) > 1e-6)
         members = [variables for variables in self.members() if fractional[variables].any()]
+        members = [variables for variables in members if (variables[0], len(variables)) not in self._solved]
         for position, variables in enumerate(members):
             piece = self.label[self.owner[variables[0]]]
             hint = None if search.plan is None else self.form.values_of(search.plan)[variables]
@@ -153,6 +156,8 @@ class Pieces:
                 search.seconds_for_solver(1.0), 2 * search.budget.remaining / (len(members) - position)
             )
             solution = self.solve(self.model_of(variables), seconds, gap, hint)
+            if solution.status == "optimal":
+                self._solved.add((variables[0], len(variables)))
             if math.isfinite(solution.bound):
                 self.credit[piece] = min(self.credit[piece], solution.bound)
                 search.tighten(self.bound)

@@ -21,7 +21,8 @@ REPEATABLE_SITES = 80
 DOMINANT = 0.7
 # A tight problem with no more sites than this is first tried whole, for so long.
 SMALL_SITES = 250
-FIRST_TRY_SECONDS = 5.0
+FIRST_TRY_SECONDS = 6.0
+SETTLED_RUNS = 15
 
 
 def prove(search: Search, *, linear_only: bool = False) -> Lane:
@@ -33,7 +34,11 @@ def prove(search: Search, *, linear_only: bool = False) -> Lane:
     if relaxed.status != "optimal":
         yield from _whole_model(search, form)
         return
-    if _is_tight(search) and np.count_nonzero(search.problem.useful) <= SMALL_SITES:
+    # A solver that starts from a poor plan wastes its time, and cannot be called back.
+    if np.count_nonzero(search.problem.useful) > SMALL_SITES:
+        yield from search.wait_for(lambda: search.runs > 0 or search.plan is None)
+    elif _is_tight(search):
+        yield from search.wait_for(lambda: search.idle_runs >= SETTLED_RUNS)
         _seek_better(search, search.seconds_for_solver(FIRST_TRY_SECONDS))
         yield
     pieces = Pieces(search, form, relaxed)

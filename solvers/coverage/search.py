@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 
@@ -19,6 +19,9 @@ from .problem import TOLERANCE, Plan, Problem
 # A lane is a line of work that yields between its steps.
 Lane = Iterator[None]
 REPORT_SECONDS = 2.0
+# Patience is renewed by a gain of this share, and does not run out before so many runs of annealing.
+STRIDE = 0.003
+FEWEST_RUNS = 5
 # What a solver's bound may be off by, given its tolerances, before it is rounded down to a whole number.
 BOUND_MARGIN = 0.05
 
@@ -47,7 +50,10 @@ class Stage(IntEnum):
 
 
 class Search:
-    """One stage of a search. Scores and bounds are signed so that more is better."""
+    """One stage of a search. Scores and bounds are signed so that more is better.
+
+    It ends early after ``patience`` seconds without a gain that matters.
+    """
 
     def __init__(
         self,
@@ -58,9 +64,14 @@ class Search:
         *,
         gap: float = 0.0,
         enough: int | None = None,
+        patience: float = math.inf,
     ) -> None:
         self.problem, self.stage, self.budget, self.plan = problem, stage, budget, plan
         self.start, self.gap, self.enough = plan, gap, enough
+        self.patience = patience
+        # Runs of annealing: in all, and since the score last rose.
+        self.runs = self.idle_runs = 0
+        self._last_stride = time.monotonic()
         self.random = np.random.default_rng([budget.seed, stage])
         self.is_whole = stage is Stage.MOVES or (stage is Stage.COVERAGE and not problem.km_price)
         self.is_infeasible = False
@@ -96,10 +107,18 @@ class Search:
         """Tell whether there is nothing left to find, or no time."""
         if self._halted or self.is_infeasible or self.budget.remaining <= 0:
             return True
+        if self.runs >= FEWEST_RUNS and time.monotonic() - self._last_stride > self.patience:
+            return True
         score, bound = self.score, self.bound
         if self.enough is not None and (score >= self.enough or (bound < self.enough and self.plan)):
             return True
         return bound - score <= self.gap * abs(bound)
+
+    def wait_for(self, is_ready: Callable[[], bool]) -> Lane:
+        """Let the other lane work for a while first."""
+        while not (self.is_repeatable or is_ready() or self.is_over()):
+            time.sleep(0.005)
+            yield
 
     def seconds_for_solver(self, at_least: float) -> float:
         """HiGHS cannot be stopped, so it gets no more time than has already passed."""
@@ -124,7 +143,11 @@ class Search:
         with self.lock:
             if plan is None or (self.plan is not None and plan.rank[:depth] < self.plan.rank[:depth]):
                 return False
-            self.plan = self.problem.trimmed(plan)
+            before, self.plan = self.score, self.problem.trimmed(plan)
+            if self.score > before:
+                self.idle_runs = 0
+            if self.score > before + STRIDE * abs(self.score):
+                self._last_stride = time.monotonic()
         self.report()
         return True
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 
@@ -16,9 +17,9 @@ from .methods import METHODS
 from .problem import Integers, Outcome, Plan, Problem, total_by
 from .search import Search, Stage
 
-# Unless told otherwise, shortening travel takes this long for each site, but no less than the second figure.
-SECONDS_A_SITE = 0.002
-LEAST_SECONDS = 0.8
+# Unless told otherwise, shortening travel ends after this long without a real gain: the greatest of some
+# seconds, seconds for each site, and a share of the time that coverage took.
+PATIENCE_SECONDS, PATIENCE_A_SITE, PATIENCE_SHARE = 0.4, 0.0008, 0.1
 # The shares of the time that are kept for the later stages while coverage is not proven.
 TRAVEL_SHARE = 0.12
 MOVES_SHARE = 0.3
@@ -54,7 +55,6 @@ def solve(
         if problem.km_price
         else [Stage.MOVES] * (problem.present is not None) + [Stage.TRAVEL] * (travel_seconds != 0)
     )
-    wanted = max(LEAST_SECONDS, SECONDS_A_SITE * np.count_nonzero(problem.useful))
     for_travel = min(travel_seconds / max(budget.seconds, 1e-9), 0.6) if travel_seconds else TRAVEL_SHARE
     for_travel *= Stage.TRAVEL in later
     share = (1 - for_travel) * (1 - MOVES_SHARE * (Stage.MOVES in later))
@@ -74,14 +74,19 @@ def solve(
 
     proofs = {}
     for position, stage in enumerate(later):
-        seconds = budget.remaining
+        seconds, patience = budget.remaining, math.inf
         if stage is Stage.MOVES:
             seconds = max(seconds - for_travel * budget.seconds, seconds / 2)
-        elif travel_seconds or (method != "exact" and budget.iterations is None):
-            seconds = travel_seconds or max(wanted, budget.elapsed * TRAVEL_SHARE / (1 - TRAVEL_SHARE))
+        elif travel_seconds:
+            seconds = travel_seconds
+        elif method != "exact" and budget.iterations is None:
+            by_size = PATIENCE_A_SITE * np.count_nonzero(problem.useful)
+            patience = max(PATIENCE_SECONDS, by_size, PATIENCE_SHARE * budget.elapsed)
         portion = budget.portion(seconds)
         ends = share + (1 - share) * np.array([position, position + 1]) / len(later)
-        proofs[stage] = Search(problem, stage, replace(portion, progress=budget.progress.part(*ends)), plan)
+        proofs[stage] = Search(
+            problem, stage, replace(portion, progress=budget.progress.part(*ends)), plan, patience=patience
+        )
         budget = _work(proofs[stage], "exact" if method == "exact" else "auto", threads, budget)
         found = proofs[stage].plan or plan
         if stage is Stage.TRAVEL and found.moved > plan.moved:
@@ -99,7 +104,7 @@ def solve(
 def _work(search: Search, method: str, threads: int, budget: Budget) -> Budget:
     """Run a stage. Return the overall budget, lengthened by any time that went into compiling."""
     allowed = search.budget.seconds
-    if not search.is_over():
+    if search.plan is None or not search.is_over():
         METHODS[method](search, threads)
     search.report(at_once=True)
     return replace(budget, seconds=budget.seconds + search.budget.seconds - allowed)

@@ -69,7 +69,8 @@ class Map:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.movable = np.flatnonzero(problem.useful > problem.fewest)
+        # Whole towns can be packed anew even where no unit can change.
+        self.movable = np.flatnonzero(problem.useful > (0 if problem.whole_towns else problem.fewest))
         usable = problem.useful[problem.site] > 0
         ends = (problem.site[usable], problem.site_count + problem.town[usable])
         size = problem.site_count + problem.town_count
