@@ -35,7 +35,7 @@ def depot_km(problem: Problem) -> tuple[Floats, Integers]:
     return km.min(axis=0), problem.open_depots[km.argmin(axis=0)]
 
 
-def make_offers(problem: Problem, plan: Plan, towns: Integers, random: np.random.Generator) -> list[Offer]:
+def make_offers(problem: Problem, plan: Plan, towns: Integers, generator: np.random.Generator) -> list[Offer]:
     """Price the stops of a plan, and new stops in ``towns``.
 
     No price is exact once several stops change, so each draw mixes two guesses: the detour that a stop
@@ -43,7 +43,7 @@ def make_offers(problem: Problem, plan: Plan, towns: Integers, random: np.random
     """
     everywhere = np.arange(len(problem.demand))
     km, first_km = problem.legs(everywhere, everywhere)[0], depot_km(problem)[0]
-    detour_share = random.choice([0.0, 0.5, 1.0])
+    detour_share = generator.choice([0.0, 0.5, 1.0])
     offers: list[Offer] = []
     detours, anchors = [], []
     for index, route in enumerate(plan):

@@ -93,7 +93,7 @@ class _JointModel:
         pair: Pair,
         least_served: int,
         window: Window,
-        random: np.random.Generator,
+        generator: np.random.Generator,
     ) -> None:
         self._problem, self._pair, self._mobile = problem, pair, pair.problem
         self._fixed = Formulation(problem)
@@ -106,13 +106,13 @@ class _JointModel:
 
         rules, towns = self._mobile.rules, problem.town_count
         free = window.towns & (problem.demand >= rules.min_stop_exams)
-        self._offers = make_offers(self._mobile, pair.routes, np.flatnonzero(free), random)
+        self._offers = make_offers(self._mobile, pair.routes, np.flatnonzero(free), generator)
         self._route, self._town, self._needs = (
             np.array([getattr(offer, name) for offer in self._offers], dtype=np.int64)
             for name in ("route", "town", "needs")
         )
         self._is_present = np.array([offer.exams is not None for offer in self._offers], dtype=bool)
-        self._km = np.array([offer.km for offer in self._offers]) * random.uniform(
+        self._km = np.array([offer.km for offer in self._offers]) * generator.uniform(
             1 - _NOISE, 1 + _NOISE, len(self._offers)
         )
         self._lone_km, self._lone_depot = depot_km(self._mobile)

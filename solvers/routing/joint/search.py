@@ -58,13 +58,13 @@ class _Worker:
     problem: coverage.Problem
     least_served: int
     budget: Budget
-    random: np.random.Generator
+    generator: np.random.Generator
     moves_units: bool
     window_towns: float = _FIRST_WINDOW
 
     def vary(self, best: Pair, round_number: int) -> Pair:
         budget, rules, model_of = self.budget, best.problem.rules, best
-        seed = int(self.random.integers(2**31))
+        seed = int(self.generator.integers(2**31))
         may_bridge = rules.saves_vehicles and not rules.stopovers and not self.moves_units
         if may_bridge and round_number % _BRIDGING_PERIOD == 1:
             # Where stopovers would save a vehicle, a few exams left in those towns do the same.
@@ -98,12 +98,12 @@ class _Worker:
 
     def _window(self, pair: Pair) -> Window:
         """Choose the towns around a stop and around any other town: a unit may have to come from afar."""
-        problem, km, random = self.problem, pair.problem.km, self.random
+        problem, km, generator = self.problem, pair.problem.km, self.generator
         count, stops = problem.town_count, [town for route in pair.routes for town in route.towns]
-        centres = [int(random.choice(stops)), int(random.integers(count))]
+        centres = [int(generator.choice(stops)), int(generator.integers(count))]
         nearness = np.minimum(km[centres, :count], km[:count, centres].T).min(axis=0)
         towns = np.zeros(count, dtype=bool)
-        towns[np.lexsort((random.random(count), nearness))[: round(self.window_towns)]] = True
+        towns[np.lexsort((generator.random(count), nearness))[: round(self.window_towns)]] = True
         in_reach = coverage.total_by(problem.site, towns[problem.town], problem.site_count) > 0
         sites = np.where(problem.home >= 0, towns[problem.home], in_reach)
         return Window(towns, sites & self.moves_units)
