@@ -8,7 +8,6 @@ Cases: mg-324x6758, mg-258x6758, mg-324x5069, mg-344x5069, states, brazil, heuri
 from __future__ import annotations
 
 import json
-import os
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +19,7 @@ from .common import DATA, Measured, measure, measure_alcance, print_table
 Row = dict[str, object]
 STATES = {"AP": 6, "CE": 87, "MA": 46, "PI": 51, "PR": 176, "RJ": 184, "RO": 22}
 HARD = ("mg-258x6758", "mg-324x5069", "mg-344x5069")
-BRAZIL_SECONDS = float(os.environ.get("BRAZIL_SECONDS", "300"))
+BRAZIL_SECONDS = 90
 
 
 def files(state: str) -> dict[str, Any]:
@@ -58,7 +57,8 @@ def ours(case: str, rules: dict[str, Any], seconds: float, **search: Any) -> Row
         "Gap": f"{summary['gap']:.3%}",
         "Person-km": f"{summary['person_km']:,.0f}",
         "Least person-km": f"{summary['travel_bound']:,.0f}",
-        "Seconds": f"{run.seconds:.1f}",
+        "Job (s)": f"{summary['seconds']:.1f}",
+        "Process (s)": f"{run.seconds:.1f}",
         "MB": f"{run.peak_mb:.0f}",
     }
 
@@ -81,7 +81,7 @@ def states() -> list[Row]:
     rows = []
     for state, units in STATES.items():
         rules = {**files(state), "units": units, "candidate_field": "infrastructure", "host_rule": "none"}
-        rows.append(ours(f"{state} {units}", rules, 30) | peers(rules, 30))
+        rows.append(ours(f"{state} {units}", rules, 30) | peers(rules, 10))
     return rows
 
 
@@ -93,7 +93,7 @@ def brazil() -> list[Row]:
         )
         return [
             ours(f"Brazil {units}", {**inputs, "units": units}, BRAZIL_SECONDS, target_gap=0.001)
-            | peers({**inputs, "units": units}, min(BRAZIL_SECONDS, 30))
+            | peers({**inputs, "units": units}, 25)
             for units in (2768, 2200)
         ]
 
@@ -117,8 +117,9 @@ def run_case(case: str) -> list[Row]:
     if not case.startswith("mg-"):
         return {"states": states, "brazil": brazil, "heuristics": heuristics}[case]()
     rules = minas_gerais(case)
-    brief = [ours(case, rules, 10)] if case in HARD else []
-    return [*brief, ours(case, rules, 60) | peers(rules, 60)]
+    if case not in HARD:
+        return [ours(case, rules, 60) | peers(rules, 30)]
+    return [ours(case, rules, 10), ours(case, rules, 60) | peers(rules, 60)]
 
 
 def main(cases: list[str]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import mip
+from .allocation import allocate
 from .formulation import Formulation
 from .problem import Problem, total_by
 
@@ -32,6 +33,9 @@ def greatest_share(problem: Problem, seconds: float) -> float:
     solution = mip.solve(form.model, seconds=seconds, absolute_gap=1e-3)
     if not solution.found:
         return 0.0
+    owed = np.ceil(solution.objective * demand - 1e-6).astype(np.int64)
+    if problem.whole_towns or allocate(replace(problem, guaranteed=owed), solution.whole(form.units)):
+        return solution.objective
     # Exams are whole, so a region may get up to one fewer than its share.
     exams = np.floor(solution.objective * demand + 1e-6)
     return float(min(exams[demand > 0] / demand[demand > 0], default=1.0))
