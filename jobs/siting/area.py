@@ -86,7 +86,18 @@ def read_area(
         chosen = site_field or field
         if chosen is None:
             return np.full(len(sites), missing, dtype=np.int64)
-        values = sites.table.numbers(chosen, minimum=0, missing=missing, whole=True)
+        values = sites.table.numbers(chosen, minimum=0, missing=np.nan, whole=True)
+        empty = np.flatnonzero(np.isnan(values))
+        if len(empty) and missing == 0:
+            progress.warn(
+                tr(
+                    'In {file}, "{field}" is empty for {places}, which is taken as no units.',
+                    file=sites.table.name,
+                    field=chosen,
+                    places=sites.describe(empty),
+                )
+            )
+        values[empty] = missing
         return np.minimum(values, max(missing, NO_LIMIT)).astype(np.int64)
 
     kept = counts(named.keep_field, named.site_keep_field, 0)

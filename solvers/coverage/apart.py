@@ -90,7 +90,7 @@ def solve_apart(pieces: Pieces) -> Lane:
     search, form = pieces.search, pieces.form
     regions = [_Region(pieces, variables) for variables in pieces.members()]
     free_units = form.problem.units - sum(region.fewest for region in regions)
-    while True:
+    while not search.is_over():
         if search.plan is not None:
             values = form.values_of(search.plan)
             for region in regions:
