@@ -51,6 +51,15 @@ def attachpopulation(options: AttachPopulationOptions, progress: Progress) -> Re
     named = (options.table_id_field, options.table_name_field, options.count_field)
     table = read_table(options.table, options, prefer="population", expected=list(filter(None, named)))
     progress.advance(0.4)
+    if demand := towns.table.find("demand"):
+        progress.warn(
+            tr(
+                'The field "{field}" of {file} does not follow the new population: '
+                'run "Estimate demand" again.',
+                field=demand,
+                file=towns.table.name,
+            )
+        )
     return attach_population(towns, table, options, progress)
 
 

@@ -16,7 +16,7 @@ from ..interface.errors import InputError
 from ..interface.progress import Progress
 from ..interface.sources import STATUS_FIELD
 from ..interface.specs.estimatedemand import SPEC, EstimateDemandOptions
-from ..interface.text import tr
+from ..interface.text import list_some, tr
 from .core.job import job
 from .core.result import Result
 
@@ -76,7 +76,16 @@ def _rates_by_field(
     if options.rates:
         if options.preset != options.declared["preset"].default:
             raise InputError(tr("Give either a demand preset or your own rates, not both."))
-        return {"demand": read_rates(options.rates)}
+        rates = read_rates(options.rates)
+        if high := [group.field for group, rate in rates.items() if rate > 1]:
+            progress.warn(
+                tr(
+                    "The rate of {groups} is more than 1 for each person: if it is a percentage, "
+                    "add % to it in --rates.",
+                    groups=list_some(high),
+                )
+            )
+        return {"demand": rates}
     if options.preset == "mammography-50-74":
         progress.warn(
             tr("The rate of 0.589 exams was set for ages 50-69: applying it to ages 70-74 is an assumption.")

@@ -53,6 +53,9 @@ def prepare_towns(
         )
     if options.population_table is not None:
         step = progress.part(0.6, 0.8)
+        if towns.table.find(_ESTIMATED_FIELD):
+            # It is estimated again below, so it needs no warning that it is out of date.
+            source = _named(_read(source, options).layer({}, without=[_ESTIMATED_FIELD]), name)
         source = _run(attachpopulation, options, step, name, towns=source, table=options.population_table)
     if any(given is not None for given in (options.equipment, options.hospitals, options.regions)):
         source = _run(

@@ -54,7 +54,7 @@ _UNPLACED = re.compile(
     r"\b(?:ign|ignorad[oa]s?|inconsistente|unknown|branco|informad[oa]|mes|meses|dias?)\b|^i(?:000)?$"
 )
 AGE_FIELD = re.compile(
-    r"idade(?: simples| anos)?|ages?|age (?:group|band)|grupos? (?:de )?idade|faixa etaria.*|fx ?etaria"
+    r"idade(?: simples| anos)?|ages?|age (?:group|band)|grupos? (?:de )?idade|faixa(?: etaria.*)?|fx ?etaria"
 )
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _CENSUS_AGES = [

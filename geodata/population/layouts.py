@@ -17,7 +17,7 @@ from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
 from ..tables import Table
-from ..tables.cells import each_cell, plain_words, text_of
+from ..tables.cells import distinct, each_cell, plain_words, text_of
 from ..tables.sidra import VALUE_FIELD
 from ..titles import selections, year_in_title
 from . import labels, scope
@@ -64,7 +64,7 @@ def read_layout(table: Table, rules: LayoutRules, key_fields: tuple[str, ...], p
     refuse_bare_codes(table)
     sex_field = table.require(rules.sex_field) if rules.sex_field else _sex_field(table)
     age_field = table.require(rules.age_field) if rules.age_field else _age_field(table)
-    year_field = table.find_any(_YEAR_FIELDS) or _unnamed_field(table, labels.read_year)
+    year_field = table.find_any(_YEAR_FIELDS) or _field_of(table, labels.read_year, unnamed_only=True)
     described = {*key_fields, sex_field, age_field, year_field}
     columns = _count_columns(table, rules, described)
     title = _read_title(table, has_ages=bool(age_field or any(label.ages for label in columns.values())))
@@ -111,25 +111,34 @@ def _no_counts(table: Table) -> InputError:
     )
 
 
-def _unnamed_field(table: Table, read: Callable[[str], object]) -> str | None:
-    """Find a dimension that a SIDRA header left without a name, by its categories."""
+def _field_of(table: Table, read: Callable[[str], object], *, unnamed_only: bool = False) -> str | None:
+    """Find a dimension by its categories, where its header is unknown or SIDRA left it without one."""
+
+    def fits(column: pd.Series) -> bool:
+        cells = [cell for cell in map(text_of, distinct(column)[1]) if cell and not labels.is_total(cell)]
+        return any(map(read, cells)) and all(read(cell) or labels.is_unplaced(cell) for cell in cells)
+
     for name in table.fields:
-        if name.startswith("field_") and VALUE_FIELD in table.fields:
-            cells = [cell for cell in set(table.texts(name)) if not labels.is_total(cell)]
-            if cells and all(read(cell) or labels.is_unplaced(cell) for cell in cells):
+        if not unnamed_only or (name.startswith("field_") and VALUE_FIELD in table.fields):
+            first = text_of(table.frame[name].iloc[0])
+            if (read(first) or labels.is_total(first) or labels.is_unplaced(first)) and fits(
+                table.frame[name]
+            ):
                 return name
     return None
 
 
 def _sex_field(table: Table) -> str | None:
-    return table.find_any(_SEX_FIELDS) or _unnamed_field(
-        table, lambda cell: cell.isalpha() and labels.read_sex(cell)
+    return table.find_any(_SEX_FIELDS) or _field_of(
+        table, lambda cell: len(cell) > 1 and cell.isalpha() and labels.read_sex(cell)
     )
 
 
 def _age_field(table: Table) -> str | None:
     named = (name for name in table.fields if labels.AGE_FIELD.fullmatch(plain_words(name)))
-    return next(named, None) or _unnamed_field(table, lambda cell: "ano" in cell and labels.read_ages(cell))
+    return next(named, None) or _field_of(
+        table, lambda cell: ("ano" in cell or "year" in cell) and labels.read_ages(cell)
+    )
 
 
 def _count_columns(table: Table, rules: LayoutRules, described: set[str | None]) -> dict[str, Label]:

@@ -34,3 +34,15 @@ def test_nothing_of_the_earlier_plan_survives(planned, job, options):
     fresh, again = (getattr(api, job)(towns=towns, **options, **QUICK) for towns in (TOWNS, planned))
     assert list(again.layers["towns"]) == list(fresh.layers["towns"])
     assert set(fresh.layers["towns"]) - set(TOWNS) <= set(PLAN_FIELDS)
+
+
+def test_units_left_unknown_are_not_taken_for_none_in_silence():
+    warnings = api.assess(towns=TOWNS.assign(units=[1, None, 0]), **QUICK).summary["warnings"]
+    assert any('"units" is empty for b,' in line for line in warnings)
+
+
+def test_a_plan_with_a_new_population_replaces_the_old_demand_without_a_warning():
+    people = TOWNS[["code"]].assign(women_40_49=100, women_50_69=0)
+    summary = api.plan(towns=TOWNS, population_table=people, units=1, depot_field="units", **QUICK).summary
+    assert summary["demand"] == 60
+    assert not any("Estimate demand" in line for line in summary["warnings"])

@@ -63,3 +63,9 @@ def test_each_specialty_gets_a_field():
 def test_what_cannot_be_estimated_is_explained(options, message):
     with pytest.raises(InputError, match=message):
         estimatedemand(**{"towns": PEOPLE, **options})
+
+
+@pytest.mark.parametrize(("rate", "is_doubted"), [("58.9", True), ("58.9%", False)])
+def test_a_rate_that_may_lack_its_percent_sign_is_pointed_out(rate, is_doubted):
+    warnings = estimatedemand(towns=PEOPLE, rates=f"women 50-69 = {rate}").summary["warnings"]
+    assert any("percentage" in line for line in warnings) == is_doubted

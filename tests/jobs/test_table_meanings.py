@@ -212,6 +212,13 @@ PEOPLE = {
     "thousands overruled": (women("População (em milhares)"), {"count_unit": "people"}, 30, None),
     "thousands on request": (women(RESIDENTS), {"count_unit": "thousands"}, 30_000, None),
     "thousands that are no unit": (women("Cidades com mais de 50 mil habitantes"), {}, 30, None),
+    "sex and age under unknown headers": (
+        plain("quem,grupo,pop", "Feminino,40 a 49 anos,30", "Feminino,40 a 49 anos,5"),
+        {},
+        30,
+        None,
+    ),
+    "demand of the old population": (women(RESIDENTS), {"towns": towns(demand=1)}, 30, "Estimate demand"),
     "ages from and to": (
         plain("sex,age_group,pop", "Female,From 40 to 49 years,30", "Female,From 80 years or more,5"),
         {},
@@ -225,7 +232,7 @@ PEOPLE = {
 def test_a_count_that_is_not_plainly_the_population_is_converted_or_pointed_out(
     tmp_path, text, options, count, warning
 ):
-    result = attachpopulation(towns=towns(), table=saved(tmp_path, text), **options)
+    result = attachpopulation(**{"towns": towns(), "table": saved(tmp_path, text), **options})
     assert column(result, "women_40_49")[0] == count
     check_warning(result, warning)
 
