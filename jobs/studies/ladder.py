@@ -159,7 +159,9 @@ def _solve(problem: Problem, start: Plan | None, search: Search, seconds: float,
         found = search.solve(problem, seconds, start=start, attempt=attempt) if seconds else None
     plan = _best([start, None if found is None else _with_every_unit(problem, found.plan)])
     if plan is None:
-        raise TimeLimitError(tr("Time ran out before any plan was found: raise the time limit."))
+        raise TimeLimitError(
+            tr("Time ran out before any plan was found: raise the time limit (--time-limit).")
+        )
     bound = min(plain_bound(problem), whole_bound(found.bound) if found else np.inf)
     # The solver's bound on moves is for plans that serve as much as its own.
     moved_bound = found.moved_bound if found and found.plan.served <= plan.served else 0

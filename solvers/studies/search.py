@@ -68,7 +68,9 @@ class Search:
             last_chance = replace(self, budget=replace(self.budget, seconds=left, started=time.monotonic()))
             outcome = last_chance.solve(problem, left)
         if outcome is None:
-            raise TimeLimitError(tr("Time ran out before any plan was found: raise the time limit."))
+            raise TimeLimitError(
+                tr("Time ran out before any plan was found: raise the time limit (--time-limit).")
+            )
         return outcome
 
     def in_waves(
