@@ -84,6 +84,8 @@ class _AlgorithmRun:
         self._job = JobRun(spec, feedback)
         # What the job writes where the user said, by parameter.
         self._files: dict[str, Path] = {}
+        # Whether the GeoPackage of all the layers is the user's, so that the project may point into it.
+        self._is_kept = False
         requested = (
             Sink.requested(output, algorithm.parameterDefinition(spec.sink_name(output)), parameters, context)
             for output in spec.all_outputs
@@ -134,11 +136,12 @@ class _AlgorithmRun:
             if chosen:
                 self._files["OUTPUT"] = Path(chosen).absolute()
                 wholes.append(self._files["OUTPUT"])
-        kept = bool(wholes) and wholes[0].suffix.lower() == ".gpkg"
-        geopackage = (
-            wholes[0] if kept else Path(QgsProcessingUtils.generateTempFilename(f"{self._spec.name}.gpkg"))
-        )
-        if not kept and any(not sink.written_by_child for sink in self._sinks):
+        elif self._sinks and getattr(self._spec.options.declared["output"].kind, "folder", False):
+            wholes.append(self._files["OUTPUT"].absolute() / f"{self._spec.name}_layers.gpkg")
+        self._is_kept = bool(wholes) and wholes[0].suffix.lower() == ".gpkg"
+        temporary = Path(QgsProcessingUtils.generateTempFilename(f"{self._spec.name}.gpkg"))
+        geopackage = wholes[0] if self._is_kept else temporary
+        if not self._is_kept and any(not sink.written_by_child for sink in self._sinks):
             wholes.append(geopackage)
         flags = [f"{flag_of(self._spec.layers_option)}={path}" for path in wholes]
         flags += [
@@ -177,8 +180,7 @@ class _AlgorithmRun:
                     )
 
     def _deliver(self, geopackage: Path, summary: dict[str, Any]) -> dict[str, str]:
-        kept = geopackage == self._files.get("OUTPUT")
-        if kept:
+        if self._is_kept:
             for output in self._spec.outputs:
                 store_style(geopackage, output.name, output)
         results = {}
@@ -190,7 +192,7 @@ class _AlgorithmRun:
             warnings=[self._job.in_dialog_terms(warning) for warning in summary["warnings"]],
         )
         for sink in self._sinks:
-            address = self._fill(sink, geopackage, kept=kept)
+            address = self._fill(sink, geopackage)
             if address is None:
                 continue
             results[sink.definition.name()] = address
@@ -198,7 +200,7 @@ class _AlgorithmRun:
                 load_on_completion(address, sink, self._context, presentation)
         return results
 
-    def _fill(self, sink: Sink, geopackage: Path, *, kept: bool) -> str | None:
+    def _fill(self, sink: Sink, geopackage: Path) -> str | None:
         """Return where the sink's layer now is, or ``None`` if this run made no such layer."""
         if sink.written_by_child and sink.file:
             if sink.file.suffix.lower() == ".csv":
@@ -207,4 +209,4 @@ class _AlgorithmRun:
         layer = open_layer(geopackage, sink.output.name, sink.name)
         if layer is None:
             return None
-        return sink.fill(layer, self._parameters, self._context, self._feedback, layer_is_kept=kept)
+        return sink.fill(layer, self._parameters, self._context, self._feedback, layer_is_kept=self._is_kept)

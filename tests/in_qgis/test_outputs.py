@@ -68,6 +68,15 @@ def test_with_a_result_file_the_project_reopens_whole(project, cover, tmp_path):
     assert legend_of(QgsVectorLayer(f"{output}|layername=towns")) == legend
 
 
+def test_the_samples_layers_outlast_the_project(project, tmp_path):
+    _, layers = run_and_load("sample", OUTPUT=str(tmp_path / "região"))
+    counts = {name: layer.featureCount() for name, layer in layers.items()}
+    assert project.write(str(tmp_path / "project.qgz"))
+    assert project.read(str(tmp_path / "project.qgz"))
+    assert {layer.name(): layer.featureCount() for layer in project.mapLayers().values()} == counts
+    assert counts["Towns (fictional)"] == 60
+
+
 def test_a_result_file_can_be_written_again_while_its_layers_are_open(cover, tmp_path):
     output = str(tmp_path / "plan.gpkg")
     _, layers = run_and_load("maxcoverage", **cover, OUTPUT=output)
