@@ -27,6 +27,7 @@ _FEWEST_STEPS = 2_000
 # Temperatures, in typical legs. One worker all but starts over in each round; the other stays near the best.
 _HOT, _MILD, _COLD = (1.5, 0.5), 0.1, 0.02
 _MOMENT = 0.2
+_TRY_SHARE = 0.2
 _POOL_SAMPLES = 10
 _POOL_SIZE = 600
 _POOL_NODES = 200
@@ -113,6 +114,9 @@ class Search:
                 _Task(self._random.spawn(1)[0], heat, math.inf if is_last else steps, max(seconds, _MOMENT))
                 for heat in _HOT
             ]
+            if self._may_save_a_vehicle and self._minds_km and not is_last:
+                # Steps are many times slower while exams are missing, and must not hold up the round.
+                tasks[0].seconds *= _TRY_SHARE
             self._run_round(tasks, rounds)
             took = time.monotonic() - tasks[0].started
             seconds_per_step = took / max(1, *(task.steps_done for task in tasks))
@@ -179,13 +183,14 @@ class Search:
 
     def _work(self, task: _Task, worker: int, round_number: int) -> Plan:
         plan, missing = self.best, self._bounds.servable - self._served
-        if round_number == 0 and self._problem.rules.saves_vehicles:
+        # The bound may be out of reach. So the second worker shortens the present routes meanwhile, and the
+        # tries at one vehicle fewer thin out.
+        shortens = worker == 1 and self._minds_km and self._may_save_a_vehicle
+        if round_number == 0 and self._problem.rules.saves_vehicles and not shortens:
             annealer = self._at_the_bound(task.random)
             self._cool(annealer, task, until_missing=-1 if self._minds_km else 0)
             return self._completed(annealer.best(), task.random)
-        # The bound may be out of reach, so the tries at one vehicle fewer thin out.
-        tries = (round_number < 3 and not missing) or (worker == 0 and (round_number < 6 or round_number % 2))
-        if tries and self._may_save_a_vehicle:
+        if self._may_save_a_vehicle and not shortens and (round_number < 6 or round_number % 2):
             plan = self._eliminate_routes(plan, task, missing)
         if task.share_done >= 1 or self._budget.spent() or not (self._minds_km or missing):
             return plan
