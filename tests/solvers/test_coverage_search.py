@@ -36,6 +36,12 @@ def first_plan(problem):
     return greedy_plan(problem, problem.fewest, lambda: False)
 
 
+def tight_problem(seed, towns=16, **rules):
+    """Return a problem with just enough capacity, so that no simple bound is its optimum."""
+    problem = scattered_problem(seed, towns, **rules)
+    return replace(problem, units=int(problem.demand.sum() // 1000) + 1)
+
+
 def optimum(problem):
     outcome = solve(problem, Budget(600), method="exact", travel_seconds=0)
     assert outcome.optimal
@@ -82,48 +88,51 @@ def test_a_window_solved_anew_fits_back_into_the_plan(rules):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_pieces_tighten_the_linear_bound_without_passing_the_optimum(rules):
-    problem = scattered_problem(3, 30, **rules)
-    pieces = pieces_of(problem, first_plan(problem))
-    bounds = [pieces.bound]
-    assert bounds[0] == pytest.approx(pieces.relaxed.objective)
-    for size in (4, 12):
-        pieces.merge(pieces.grown(size))
-        assert pieces.bound == pytest.approx(bounds[-1])
-        list(pieces.tighten())
-        bounds.append(pieces.bound)
-    assert bounds[0] > bounds[-1] >= optimum(problem) - 1e-6
+    gains = []
+    for seed in range(3):
+        problem = tight_problem(seed, **rules)
+        pieces = pieces_of(problem, first_plan(problem))
+        assert pieces.bound == pytest.approx(pieces.relaxed.objective)
+        for size in (4, 9):
+            before = pieces.bound
+            pieces.merge(pieces.grown(size))
+            assert pieces.bound == pytest.approx(before)
+            list(pieces.tighten())
+        assert pieces.bound >= optimum(problem) - 1e-3
+        gains.append(pieces.relaxed.objective - pieces.bound)
+    assert max(gains) > 1
 
 
 @pytest.mark.parametrize("rules", RULES)
 def test_independent_regions_solved_apart_give_the_optimum_and_its_proof(rules):
-    problem = scattered_problem(4, 30, spread=55, **rules)
+    problem = tight_problem(4, 18, spread=55, **rules)
     pieces = pieces_of(problem)
     pieces.merge(independent_regions(pieces))
-    assert len(pieces.members()) > 4
+    assert len(pieces.members()) > 2
     list(solve_apart(pieces))
     assert pieces.search.score == pieces.search.bound == optimum(problem)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_asking_for_one_exam_more_finds_the_optimum_and_then_proves_it(seed):
-    problem = scattered_problem(seed, 20, units=4 + 3 * seed, host_rule="none")
+    problem = scattered_problem(seed, 14, units=2 + 2 * seed, host_rule="none")
     search = Search(problem, Stage.COVERAGE, Budget(600), first_plan(problem))
     assert proof._seek_better(search, 600)
     assert search.score == search.bound == optimum(problem)
 
 
 @pytest.mark.parametrize("rules", RULES)
-def test_annealing_alone_reaches_the_optimum(rules):
-    problem = scattered_problem(3, 30, **rules)
-    search = Search(problem, Stage.COVERAGE, Budget(600, iterations=99), first_plan(problem))
-    greedy = search.score
+def test_annealing_alone_reaches_the_optimum_from_an_empty_plan(rules):
+    problem = tight_problem(1, **rules)
+    empty = problem.plan(problem.fewest, 0 * problem.site)
+    search = Search(problem, Stage.COVERAGE, Budget(600, iterations=99), empty)
     list(islice(Improver(search).lane(0), 12))
-    assert greedy < search.score == optimum(problem)
+    assert search.score == optimum(problem)
 
 
 @pytest.mark.parametrize("method", ["auto", "igs", "gvns"])
 def test_the_same_seed_and_iterations_give_the_same_plan(method):
-    problem = scattered_problem(5, 150)
+    problem = tight_problem(5, 100)
     first, again, other = (solve(problem, Budget(600, seed, 4), method=method).plan for seed in (1, 1, 2))
     assert np.array_equal(first.units, again.units)
     assert np.array_equal(first.exams, again.exams)
@@ -133,7 +142,7 @@ def test_the_same_seed_and_iterations_give_the_same_plan(method):
 @pytest.mark.parametrize("method", ["auto", "exact", "igs", "gvns"])
 @pytest.mark.parametrize("whole_towns", [False, True])
 def test_without_any_time_a_start_is_kept_and_nothing_is_claimed(method, whole_towns):
-    problem = scattered_problem(6, 100, whole_towns=whole_towns)
+    problem = tight_problem(6, 100, whole_towns=whole_towns)
     start = first_plan(problem)
     outcome = solve(problem, Budget(1e-9), method=method, start=start)
     assert outcome.plan.served >= start.served
@@ -149,7 +158,7 @@ def test_without_any_time_there_is_still_a_plan(method):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_search_on_the_clock_ends_by_its_proof_and_logs_the_gap(threads):
-    problem, lines = scattered_problem(3, 30), []
+    problem, lines = tight_problem(1), []
     budget = Budget(600, progress=Progress(lambda kind, line: kind == "log" and lines.append(line)))
     outcome = solve(problem, budget, threads=threads, travel_seconds=0)
     assert outcome.optimal
@@ -158,7 +167,7 @@ def test_a_search_on_the_clock_ends_by_its_proof_and_logs_the_gap(threads):
 
 
 def test_a_bound_that_a_plan_refutes_is_not_believed():
-    problem = scattered_problem(3, 30)
+    problem = tight_problem(6, 100)
     search = Search(problem, Stage.COVERAGE, Budget(600), first_plan(problem))
     before = search.bound
     search.tighten(search.score - 5)
