@@ -20,13 +20,10 @@ from ..solvers.medians.record import portion
 from .core.job import job
 from .core.result import Result
 from .medians.case import Case, travel_case
+from .medians.fractions import in_parts
 from .medians.no_plan import check_kept
 from .medians.questions import Answer, fewest, most_covered, shortest_longest_trip
-from .siting.area import MOST_DEMAND, read_area
-
-# Demand in doctors is fractional. The solvers count it in whole parts, down to this many to the doctor.
-FINEST_SCALE = 10**6
-_AMOUNTS = ("demand", "served", "unserved")
+from .siting.area import read_area
 
 
 @job(SPEC, CentresOptions)
@@ -39,6 +36,12 @@ def centres(options: CentresOptions, progress: Progress) -> Result:
     case = _read_case(options, towns, sum(specialties.values(), np.zeros(len(towns))), radius, progress)
     if options.units is not None:
         check_kept(case, options.units)
+    if not case.area.candidate.any():
+        progress.warn(
+            tr("No site is a candidate, so no unit can be placed: loosen the rules for candidates.")
+        )
+    elif options.units == 0:
+        progress.warn(tr("The number of units is 0, so nobody is served."))
 
     others = sorted(set(options.radii) - {radius}, reverse=True)
     asks_more = options.follow_ups and options.units is not None and radius is not None
@@ -58,7 +61,6 @@ def centres(options: CentresOptions, progress: Progress) -> Result:
         figures["spare_units"] = options.units - int(answer.placing.units.sum())
 
     result = answer.case.result(answer.placing, {**answer.summary, **figures, "radius": answer.case.radius})
-    _unscale(result, case.scale, objective_too=options.units is not None and radius is not None)
     _add_loads(result, answer, specialties)
     result.layers["sweep"] = _sweep([*rows, _row(answer)])
     return result
@@ -74,18 +76,10 @@ def _read_case(
     options: CentresOptions, towns: Places, demand: Floats, radius: float | None, progress: Progress
 ) -> Case:
     area = read_area(options, towns, progress, capacity=None, demand=demand)
-    scale = 1
-    while scale < FINEST_SCALE and 10 * scale * demand.sum() <= MOST_DEMAND and not _is_whole(scale * demand):
-        scale *= 10
-    parts = np.maximum(np.rint(scale * demand), demand > 0).astype(np.int64)
-    area = replace(area, demand=parts, capacity=np.full(len(area.kept), max(int(parts.sum()), 1)))
+    area, scale = in_parts(area, demand)
     seeks_radius = radius is None or (options.follow_ups and options.units is not None)
     widest = None if radius is None or seeks_radius else max((radius, *options.radii))
     return replace(travel_case(options, area, widest, options.radius_unit, progress), scale=scale)
-
-
-def _is_whole(amounts: Floats) -> bool:
-    return bool(np.allclose(amounts, np.rint(amounts), rtol=1e-12, atol=0))
 
 
 def _sharing(budget: Budget, searches: int) -> Callable[[], Budget]:
@@ -165,24 +159,6 @@ def _sweep(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Return the rows by radius. The last row has every column."""
     types = {**dict.fromkeys(rows[-1], "float64"), "units": "Int64", "status": "object"}
     return pd.DataFrame(rows, columns=list(types)).astype(types).sort_values("radius", ignore_index=True)
-
-
-def _unscale(result: Result, scale: int, *, objective_too: bool) -> None:
-    """Turn the whole parts that the solvers count back into the demand's own unit."""
-    if scale == 1:
-        return
-    summary = result.summary
-    for name, frame in result.layers.items():
-        # The towns' demand is the input's own field.
-        for column in set(_AMOUNTS[name == "towns" :]) & set(frame.columns):
-            frame[column] = frame[column] / scale
-    for key in (*_AMOUNTS, "person_km", "travel_bound", *(("objective", "bound") if objective_too else ())):
-        summary[key] /= scale
-    summary["unserved_by_reason"] = {
-        code: parts / scale for code, parts in summary["unserved_by_reason"].items()
-    }
-    for region in summary["worst_regions"]:
-        region["demand"], region["served"] = region["demand"] / scale, region["served"] / scale
 
 
 def _add_loads(result: Result, answer: Answer, specialties: dict[str, Floats]) -> None:

@@ -37,7 +37,7 @@ def pmedian(options: PMedianOptions, progress: Progress) -> Result:
         rate = _penalty_rate(case)
         problem = replace(problem, cost=problem.cost + rate * excess_of(case.trips))
     record = solve_median(
-        problem, case.start_clock(options, progress.part(0.1, 1)), report=reporter(progress)
+        problem, case.start_clock(options, progress.part(0.1, 1)), report=reporter(progress, case.cost_scale)
     )
     placing = case.placing(problem, plan_of(record, case, problem))
 
@@ -45,11 +45,11 @@ def pmedian(options: PMedianOptions, progress: Progress) -> Result:
     excess = math.fsum(case.shares(placing) * beyond)
     objective = case.travel_of(placing) + rate * excess
     check(record.bound * (1 - 1e-6) <= objective <= record.cost * (1 + 1e-6), "objective")
-    summary = proof(objective, record.bound, record)
+    summary = proof(objective, record.bound, record, scale=case.cost_scale)
     summary |= {
         "travel_status": summary["status"],
         "excess": excess,
-        "penalty": rate * excess,
+        "penalty": rate * excess / case.cost_scale,
         "towns_beyond_radius": len(np.unique(placing.trips.town[beyond > 0])),
         "spare_units": options.units - int(placing.units.sum()),
     }

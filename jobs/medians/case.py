@@ -28,6 +28,7 @@ from ..siting.placing import Placing, ratio
 from ..siting.reach import Reach, find_reach, travel_within
 from ..siting.verify import Rules, verify
 from ..travel import Travel
+from .fractions import in_parts, unscale
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,11 @@ class Case:
         return reach.take(
             rows[np.lexsort((area.home[reach.site[rows]] != town, self.length(reach)[rows], town))]
         )
+
+    @property
+    def cost_scale(self) -> int:
+        """What the problems' costs are divided by to be in the input's units."""
+        return self.scale if self.weighted else 1
 
     def length(self, trips: Reach) -> Floats:
         """Return each trip from the town to the site, in the case's unit."""
@@ -152,21 +158,31 @@ class Case:
             "changes": layers.changes_layer(placing),
             "regions": regions if self.capacitated else regions.assign(utilisation=np.nan),
         }
-        return Result(tables, {**summary, **totals})
+        result = Result(tables, {**summary, **totals})
+        unscale(result, self.scale)
+        return result
 
     def travel_summary(self, placing: Placing, bound: float) -> dict[str, Any]:
         """Return what is proven about the travel, when it is the second objective."""
         travel = self.travel_of(placing)
         optimal = bound >= travel * (1 - 10 * TOLERANCE)
-        return {"travel_status": "optimal" if optimal else "feasible", "travel_bound": min(bound, travel)}
+        return {
+            "travel_status": "optimal" if optimal else "feasible",
+            "travel_bound": min(bound, travel) / self.cost_scale,
+        }
 
 
 def read_case(options: MedianRulesOptions, radius: float | None, progress: Progress) -> Case:
     """Read the towns, the sites and the trips within the radius."""
-    area = read_area(options, read_towns(options, progress), progress, capacity=options.capacity)
+    towns, scale = read_towns(options, progress), 1
     capacitated = bool(options.capacity or options.capacity_field or options.site_capacity_field)
+    if capacitated:
+        area = read_area(options, towns, progress, capacity=options.capacity)
+    else:
+        demand = towns.table.numbers(options.demand_field, minimum=0)
+        area, scale = in_parts(read_area(options, towns, progress, capacity=None, demand=demand), demand)
     case = travel_case(options, area, radius, options.radius_unit, progress)
-    return replace(case, capacitated=capacitated, split=options.split_towns)
+    return replace(case, capacitated=capacitated, split=options.split_towns, scale=scale)
 
 
 def travel_case(
@@ -194,19 +210,23 @@ def check(holds: bool | np.bool_, rule: str) -> None:
         )
 
 
-def proof(objective: float, bound: float, search: Record[Any], *, maximise: bool = False) -> dict[str, Any]:
+def proof(
+    objective: float, bound: float, search: Record[Any], *, maximise: bool = False, scale: int = 1
+) -> dict[str, Any]:
     """Return the status, objective, bound and gap of a plan, and when its search found it."""
     slack = 10 * TOLERANCE * abs(objective)
     optimal = bound <= objective if maximise else bound >= objective - slack
+    if scale != 1:
+        objective, bound = objective / scale, bound / scale
     summary = layers.proof_summary(objective, objective if optimal else bound, optimal=optimal)
     return {**summary, "found_seconds": round(search.found_after, 3)}
 
 
-def reporter(progress: Progress) -> Callable[[float, float], None]:
+def reporter(progress: Progress, scale: int = 1) -> Callable[[float, float], None]:
     """Return what logs a search's best value and its gap."""
 
     def report(value: float, bound: float) -> None:
         gap = abs(value - bound) / max(value, bound, 1e-9)
-        progress.log(tr("Best so far: {value:,.10g}, gap {gap:.2%}.", value=round(value, 2), gap=gap))
+        progress.log(tr("Best so far: {value:,.10g}, gap {gap:.2%}.", value=round(value / scale, 2), gap=gap))
 
     return report

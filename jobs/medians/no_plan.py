@@ -62,14 +62,14 @@ def explain(case: Case, problem: Problem, budget: Budget) -> InfeasibleError:
     advice = [_advise_units(problem, briefly()), _advise_radius(case, problem.units, briefly)]
     if not any(advice):
         advice = [tr("Add candidates, or loosen the rules.")]
-    return InfeasibleError(" ".join(filter(None, [_cause(case, problem), *advice])))
+    return InfeasibleError(" ".join(filter(None, [_cause(case, problem), _missing_trips(case), *advice])))
 
 
 def _cause(case: Case, problem: Problem) -> str:
     if problem.strands_a_town:
         stranded = np.flatnonzero(case.wanted)[np.diff(problem.first) == 0]
         towns = case.area.towns.describe(stranded)
-        if case.area.borders is not None:
+        if case.reach.crosses_border.any():
             return tr("These towns have no candidate in reach inside their own region: {towns}.", towns=towns)
         return tr("These towns have no candidate in reach: {towns}.", towns=towns)
     demand = int(problem.demand.sum())
@@ -87,6 +87,15 @@ def _cause(case: Case, problem: Problem) -> str:
             "With each town whole at one site, {units} units cannot serve every town.", units=problem.units
         )
     return tr("{units} units cannot serve every town.", units=problem.units)
+
+
+def _missing_trips(case: Case) -> str:
+    if case.radius is not None or len(case.reach) == len(case.area.towns) * len(case.area.sites):
+        return ""
+    return tr(
+        "Some trips are missing from the distances, and count as impossible: if the matrix has a cutoff, "
+        "make it again without one."
+    )
 
 
 def _advise_units(problem: Problem, budget: Budget) -> str:

@@ -46,14 +46,13 @@ def most_covered(case: Case, units: int, budget: Budget) -> Answer:
     """Cover the most demand with so many units, without capacity."""
     check_kept(case, units)
     problem, demand = case.problem(units), int(case.area.demand.sum())
-    report = reporter(budget.progress)
-    plan, missed = reach_most(
-        problem, _first_stage(budget), report=lambda best, most: report(best / case.scale, most / case.scale)
-    )
+    plan, missed = reach_most(problem, _first_stage(budget), report=reporter(budget.progress, case.scale))
     covered = int(problem.demand[plan.town].sum())
     plan, travel_bound = shorten(problem, plan, _travel_stage(budget))
     placing = case.placing(problem, plan, at_least=covered)
-    summary = proof(int(placing.served.sum()), demand - int(missed.bound), missed, maximise=True)
+    summary = proof(
+        int(placing.served.sum()), demand - int(missed.bound), missed, maximise=True, scale=case.scale
+    )
     return Answer(case, placing, {**summary, **case.travel_summary(placing, travel_bound)})
 
 

@@ -121,10 +121,10 @@ class Packing:
 
     def _start(self) -> tuple[float, bool]:
         """Set the annealer off. Return its first temperature, and whether the price of overload adapts."""
-        problem, random, floor = self._problem, self._random, self._floor
-        afresh = problem.split or self._rounds == 1 or random.random() < (0.1 if self._is_large else 0.4)
+        problem, chance, floor = self._problem, self._random, self._floor
+        afresh = problem.split or self._rounds == 1 or chance.random() < (0.1 if self._is_large else 0.4)
         plan = None if afresh else self._record.plan
-        heat = math.exp(random.uniform(-1.5, 0.7)) / problem.town_count
+        heat = math.exp(chance.uniform(-1.5, 0.7)) / problem.town_count
         demand = max(int(problem.demand.sum()), 1)
         if self._is_large or self._rounds % 4 == 2:
             trips = self._trips_of(plan or self._near)
@@ -136,7 +136,7 @@ class Packing:
             self._annealer.start(self._units, floor / demand, self._trips_of(near))
             return heat * floor, True
         # A plan far above its bound owes that to packing, which a walk through overloads would seldom regain.
-        strict = plan.cost > 1.5 * floor and random.random() < 0.7
+        strict = plan.cost > 1.5 * floor and chance.random() < 0.7
         scale = min(plan.cost, 20 * floor) if strict else floor
         self._annealer.start(plan.units, scale / demand * (1000 if strict else 1), self._trips_of(plan))
         return heat * scale * (10 if strict else 1), not strict

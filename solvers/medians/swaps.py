@@ -22,20 +22,20 @@ def descend(problem: Problem, is_open: Flags, most_swaps: int) -> tuple[float, b
     )
 
 
-def shake(problem: Problem, is_open: Flags, random: np.random.Generator) -> Flags:
+def shake(problem: Problem, is_open: Flags, chance: np.random.Generator) -> Flags:
     """Return the open sites with a few of them moved, all in the surroundings of one town."""
-    town = random.integers(problem.town_count)
+    town = chance.integers(problem.town_count)
     around = problem.site[problem.first[town] : problem.first[town + 1]]
-    moves = int(random.integers(2, 6))
+    moves = int(chance.integers(2, 6))
     around = around[: (moves + 2) * problem.site_count // max(int(is_open.sum()), 1)]
     movable = is_open & (problem.kept == 0)
     leaving, coming = around[movable[around]], around[~is_open[around]]
-    if len(leaving) < 2 or random.random() < 0.2:
+    if len(leaving) < 2 or chance.random() < 0.2:
         leaving = np.flatnonzero(movable).astype(np.int32)
     moves = min(moves, len(leaving), len(coming))
     shaken = is_open.copy()
-    shaken[random.permutation(leaving)[:moves]] = False
-    shaken[random.permutation(coming)[:moves]] = True
+    shaken[chance.permutation(leaving)[:moves]] = False
+    shaken[chance.permutation(coming)[:moves]] = True
     return shaken
 
 
