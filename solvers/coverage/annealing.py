@@ -40,7 +40,7 @@ class Terms:
 
 
 def choose_terms(
-    problem: Problem, plan: Plan, stage: Stage, random: np.random.Generator, *, strict: bool
+    problem: Problem, plan: Plan, stage: Stage, rng: np.random.Generator, *, strict: bool
 ) -> Terms:
     """Return the terms for a run. Where no one choice is right, runs differ at random.
 
@@ -55,7 +55,7 @@ def choose_terms(
     unit_km = max(plan.person_km * STEPS_PER_KM / max(1, plan.units.sum()), 1e-3 * unit_exams * longest)
 
     def between(low: float, high: float) -> float:
-        return math.exp(random.uniform(math.log(low), math.log(high)))
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
 
     if stage is Stage.TRAVEL:
         exam = round(longest * (EXAM_WORTH[1] if strict else between(*EXAM_WORTH)))

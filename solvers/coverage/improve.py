@@ -39,57 +39,55 @@ class Improver:
     def lane(self, number: int) -> Lane:
         """Return a lane. The first one starts by annealing the whole map."""
         search = self.search
-        random = np.random.default_rng([search.budget.seed, search.stage, number])
+        rng = np.random.default_rng([search.budget.seed, search.stage, number])
         for done in count():
             plan = search.plan
             if plan is None or search.budget.spent(done):
                 return
             if done == number == 0:
-                self._anneal_all(plan, random)
+                self._anneal_all(plan, rng)
             elif search.problem.has_guarantees and not search.problem.whole_towns and done % MODEL_EVERY == 0:
                 # Annealing on a flow does not see the guarantees: its plans are only checked against them.
-                self._solve_window(plan, random)
+                self._solve_window(plan, rng)
             else:
-                self._anneal_window(plan, random)
+                self._anneal_window(plan, rng)
             search.runs += 1
             search.idle_runs += 1
             yield
 
-    def _anneal_all(self, plan: Plan, random: np.random.Generator) -> None:
+    def _anneal_all(self, plan: Plan, rng: np.random.Generator) -> None:
         search = self.search
-        terms = choose_terms(search.problem, plan, search.stage, random, strict=True)
+        terms = choose_terms(search.problem, plan, search.stage, rng, strict=True)
         seeks_exams = (
             search.stage is Stage.COVERAGE and terms.served_first and not search.problem.has_guarantees
         )
         effort = replace(
-            self._effort(search.problem, FIRST_STEPS, FIRST_SHARE[search.stage is Stage.TRAVEL], random),
+            self._effort(search.problem, FIRST_STEPS, FIRST_SHARE[search.stage is Stage.TRAVEL], rng),
             stop=lambda served: search.is_over() or (seeks_exams and served >= search.bound),
         )
         for found in self._run(search.problem, plan, search.problem.units, terms, effort):
             search.offer(found)
 
-    def _anneal_window(self, plan: Plan, random: np.random.Generator) -> None:
+    def _anneal_window(self, plan: Plan, rng: np.random.Generator) -> None:
         search = self.search
-        window = self._window(plan, int(random.integers(*WINDOW_SITES)), random)
-        terms = choose_terms(search.problem, plan, search.stage, random, strict=False)
-        effort = self._effort(window.problem, WINDOW_STEPS, WINDOW_SHARE, random)
+        window = self._window(plan, int(rng.integers(*WINDOW_SITES)), rng)
+        terms = choose_terms(search.problem, plan, search.stage, rng, strict=False)
+        effort = self._effort(window.problem, WINDOW_STEPS, WINDOW_SHARE, rng)
         self.exchange.submit(window, self._run(window.problem, window.plan, window.limit, terms, effort))
 
-    def _effort(self, problem: Problem, steps: int, share: float, random: np.random.Generator) -> Effort:
+    def _effort(self, problem: Problem, steps: int, share: float, rng: np.random.Generator) -> Effort:
         search = self.search
         return Effort(
             steps * int(np.count_nonzero(problem.useful > problem.fewest)),
-            int(random.integers(2**31)),
+            int(rng.integers(2**31)),
             math.inf if search.is_repeatable else max(0.1, share * search.budget.remaining),
             lambda _: search.is_over(),
         )
 
-    def _solve_window(self, plan: Plan, random: np.random.Generator) -> None:
+    def _solve_window(self, plan: Plan, rng: np.random.Generator) -> None:
         search = self.search
-        window = self._window(
-            plan, int(random.integers(*MODEL_SITES)), random, centres=int(random.integers(1, 3))
-        )
-        units = window.limit + int(random.choice([-1, 0, 0, 1]))
+        window = self._window(plan, int(rng.integers(*MODEL_SITES)), rng, centres=int(rng.integers(1, 3)))
+        units = window.limit + int(rng.choice([-1, 0, 0, 1]))
         if units < window.problem.fewest.sum():
             return
         form = search.stage.formulate(replace(window.problem, units=units), window.plan)
@@ -104,9 +102,9 @@ class Improver:
         found = form.plan_of(solution) if solution.found else None
         self.exchange.submit(window, [] if found is None else [found])
 
-    def _window(self, plan: Plan, size: int, random: np.random.Generator, *, centres: int = 1) -> Window:
+    def _window(self, plan: Plan, size: int, rng: np.random.Generator, *, centres: int = 1) -> Window:
         problem, wanting = self.search.problem, None
-        if self.search.stage is Stage.COVERAGE and random.random() < 0.5:
+        if self.search.stage is Stage.COVERAGE and rng.random() < 0.5:
             received = total_by(problem.town, plan.exams, problem.town_count)
             wanting = np.sqrt(np.maximum(0, problem.reachable - received))
-        return cut_window(problem, plan, self.map.pick(size, wanting, random, centres=centres))
+        return cut_window(problem, plan, self.map.pick(size, wanting, rng, centres=centres))

@@ -78,9 +78,7 @@ class Map:
         self._graph: Any = graph + graph.T
         self._horizon = 8 * (float(problem.km.max(initial=0)) + 1e-3)
 
-    def pick(
-        self, size: int, wanting: Floats | None, random: np.random.Generator, *, centres: int = 1
-    ) -> Mask:
+    def pick(self, size: int, wanting: Floats | None, rng: np.random.Generator, *, centres: int = 1) -> Mask:
         """Return about so many movable sites around random centres: towns, by ``wanting``, or else sites."""
         free = np.zeros(self.problem.site_count, dtype=bool)
         if size >= len(self.movable):
@@ -88,12 +86,12 @@ class Map:
             return free
         while (missing := size - int(free.sum())) > size // 5:
             if wanting is not None and wanting.any():
-                centre = self.problem.site_count + random.choice(len(wanting), p=wanting / wanting.sum())
+                centre = self.problem.site_count + rng.choice(len(wanting), p=wanting / wanting.sum())
                 wanting = None
             else:
-                centre = random.choice(self.movable[~free[self.movable]])
+                centre = rng.choice(self.movable[~free[self.movable]])
             away = dijkstra(self._graph, indices=centre, limit=self._horizon)[self.movable]
-            away = np.where(free[self.movable], np.inf, away * random.uniform(1, 1.3, len(away)))
+            away = np.where(free[self.movable], np.inf, away * rng.uniform(1, 1.3, len(away)))
             nearest = np.argsort(away, kind="stable")[: min(missing, -(-size // centres))]
             free[self.movable[nearest[np.isfinite(away[nearest])]]] = True
         return free
