@@ -12,10 +12,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# numba compiles a kernel again for each literal that it is given, unless one of these wraps the literal.
+plain_int = cast("Callable[[int], int]", np.int64)
+plain_bool = cast("Callable[[bool], bool]", np.bool_)
 _SIBLING_IMPORT = re.compile(rb"^from \.(\w+) import", re.MULTILINE)
 
 

@@ -120,7 +120,7 @@ class Case:
         served = np.append(np.rint(plan.share * area.demand[town])[busy], 0 * idle.town).astype(np.int64)
         order = np.lexsort((towns, sites))
         near = self.reach.take(plan.units[self.reach.site] > 0)
-        rows = find_pairs(near.town, near.site, towns[order], sites[order])
+        rows = find_pairs(near.town, near.site, towns[order], sites[order].astype(np.int64))
         placing = Placing(area, plan.units, near.take(rows), served[order])
         rules = Rules(problem.units, self.radius, self.unit, self.capacitated, whole_towns=not problem.split)
         verify(placing, self.travel, rules)

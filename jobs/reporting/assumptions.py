@@ -30,7 +30,8 @@ _CODES = Choice({"optimal": later("Proven optimal"), "feasible": later("Not prov
 
 def assumption_tables(result: SavedResult) -> list[Block]:
     """Return the settings that shaped a result, then all the others, then its summary."""
-    main, others = [], []
+    main: list[dict[str, str]] = []
+    others: list[dict[str, str]] = []
     for name, declared in result.spec.options.declared.items():
         value = result.options.get(name)
         if value in (None, []):
@@ -43,7 +44,7 @@ def assumption_tables(result: SavedResult) -> list[Block]:
         for figure in result.spec.all_figures
         if (value := result.summary.get(figure.name)) is not None
     ]
-    figures.append({"setting": tr("Version of Alcance"), "value": result.summary.get("version")})
+    figures.append({"setting": tr("Version of Alcance"), "value": str(result.summary.get("version", ""))})
     return [
         Table(tr("Inputs and rules"), columns(main, "setting value"), main, sheet=tr("Inputs and rules")),
         Table(

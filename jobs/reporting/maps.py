@@ -286,7 +286,7 @@ def _routes(plan: Plan, canvas: Canvas, size: float) -> tuple[list[Mark], list[L
             )
             squares.append(Mark("rect", {"class": "site", **box, "fill": colour}, words))
             if len(plan.stops) <= _MOST_NAMED_SITES:
-                labels.append(Label(name, point.x, point.y, side / 2, palette.INK))
+                labels.append(Label(str(name), point.x, point.y, side / 2, palette.INK))
             elif stop is stops[-1]:
                 labels.append(
                     Label(

@@ -84,7 +84,7 @@ def _itinerary(plan: Plan, route: Row, room: int) -> str:
     names, stops = plan.names, plan.stops_of(route)
     lines = []
     for stop in stops:
-        name = " ".join(names.get(stop["town"], stop["town"]).split())
+        name = " ".join(str(names.get(stop["town"], stop["town"])).split())
         exams = whole(stop["served"]) if stop["served"] else tr("stopover")
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
         lines.append(f"{stop['sequence']}. {name} · {exams} · {local_date(stop['arrival'])}")

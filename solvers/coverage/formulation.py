@@ -74,7 +74,7 @@ class Formulation:
             self.model.add_row(variables, coefficients, lower=exams)
         idle, each = problem.most_work - exams, self._sites
         if idle < problem.capacity.max(initial=0):
-            offer = [(each, self.units, -problem.capacity), (each, self.opens, idle)]
+            offer: list[Term] = [(each, self.units, -problem.capacity), (each, self.opens, idle)]
             if not problem.whole_towns:
                 self.model.add_rows(len(each), [*self._work(), *offer], lower=0)
             self.model.row_lower[self.units_row] = -(-exams // int(problem.capacity.max()))

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compiled import plain_int
 from .kernels import helper, kernel
 from .problem import Floats, Integers, Plan, Problem, total_by
 
@@ -195,7 +196,7 @@ def resize(ledger: Ledger, index: int, units: int) -> None:
     """Give a site so many units, releasing the exams that no longer fit or that it now does itself."""
     site = ledger.sites[index]
     change(ledger, -1 - index, units - site.units)
-    make_room(ledger, index, np.int64(0))
+    make_room(ledger, index, plain_int(0))
     if site.home >= 0:
         town = ledger.towns[site.home]
         for position in range(town.first, town.last):
@@ -226,7 +227,7 @@ def mend(ledger: Ledger, mark: int) -> None:
             for position in range(ledger.towns[index].first, ledger.towns[index].last):
                 serve(ledger, ledger.by_town[position])
         if what >= 0:
-            fill(ledger, ledger.pairs[what].site, np.int64(1))
+            fill(ledger, ledger.pairs[what].site, plain_int(1))
 
 
 @helper

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compiled import plain_int
 from .kernels import helper
 from .problem import Integers
 
@@ -129,7 +130,7 @@ def set_amount(flow: LiveFlow, index: int, amount: int) -> None:
         exams = min(arcs[out].flow, -node.slack)
         if exams:
             _push(arcs, flow.touched_arcs, tally, out, -exams)
-            _touch(nodes, flow.touched_nodes, tally, np.int64(arcs[out].head))
+            _touch(nodes, flow.touched_nodes, tally, plain_int(arcs[out].head))
             nodes[arcs[out].head].slack += exams
             node.slack += exams
         out -= 1
@@ -187,7 +188,7 @@ def _spread(flow: LiveFlow, root: int) -> tuple[int, int]:
             arc = arcs[out]
             if not outwards and arc.flow == 0:
                 continue
-            index = np.int64(arc.head)
+            index = plain_int(arc.head)
             other = nodes[index]
             distance = offset + other.price - arc.profit
             if other.amount == 0 or distance >= (min(length, other.distance) if other.seen else length):
@@ -230,12 +231,12 @@ def _send(flow: LiveFlow, root: int, end: int) -> bool:
         arc = arcs[nodes[at].via]
         if nodes[at].on_root_side:
             exams = min(exams, arc.flow)
-        at = np.int64(arcs[arc.twin].head)
+        at = plain_int(arcs[arc.twin].head)
     at = end
     while at != root:
-        via = np.int64(nodes[at].via)
+        via = plain_int(nodes[at].via)
         _push(arcs, flow.touched_arcs, tally, via, -exams if nodes[at].on_root_side else exams)
-        at = np.int64(arcs[arcs[via].twin].head)
+        at = plain_int(arcs[arcs[via].twin].head)
     _touch(nodes, flow.touched_nodes, tally, end)
     nodes[root].slack -= exams
     nodes[end].slack += -exams if is_across else exams

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...compiled import plain_bool, plain_int
 from .kernels import helper, kernel
 from .ledger import (
     Ledger,
@@ -59,7 +60,7 @@ def _regional_demand(ledger: Ledger, index: int) -> int:
 
 @helper
 def _size_that_fits(ledger: Ledger, index: int) -> int:
-    size, totals = next_size(ledger, index, np.bool_(True)), ledger.totals[0]
+    size, totals = next_size(ledger, index, plain_bool(True)), ledger.totals[0]
     return size if totals.units + size - ledger.sites[index].units <= totals.unit_limit else -1
 
 
@@ -71,7 +72,7 @@ def _list_best(ledger: Ledger, best: Integers, count: int, must_fit: bool) -> in
         wanted = _regional_demand(ledger, index) - ledger.sites[index].free
         if wanted <= (best[count - 1, 1] if found == count else 0):
             continue
-        if (_size_that_fits(ledger, index) if must_fit else next_size(ledger, index, np.bool_(True))) < 0:
+        if (_size_that_fits(ledger, index) if must_fit else next_size(ledger, index, plain_bool(True))) < 0:
             continue
         found = min(found + 1, count)
         row = found - 1
@@ -95,11 +96,11 @@ def _add_unit(ledger: Ledger, index: int, among: int) -> bool:
 
 @helper
 def _remove_unit(ledger: Ledger, index: int) -> bool:
-    size = next_size(ledger, index, np.bool_(False)) if index >= 0 else -1
+    size = next_size(ledger, index, plain_bool(False)) if index >= 0 else -1
     if size < 0:
         return False
     resize(ledger, index, size)
-    mend(ledger, np.int64(0))
+    mend(ledger, plain_int(0))
     return True
 
 
@@ -112,7 +113,7 @@ def rebuild(ledger: Ledger, best: Integers, removals: int, alpha: int, seed: int
         _remove_unit(ledger, random_giver(ledger))
         totals.entries = 0
     while totals.units < totals.unit_limit:
-        found = _list_best(ledger, best, alpha, np.bool_(True))
+        found = _list_best(ledger, best, alpha, plain_bool(True))
         if not found:
             return
         _add_unit(ledger, best[int(np.random.random() * found), 0], alpha)
@@ -130,7 +131,7 @@ def _place_better(ledger: Ledger, index: int, than: Rank) -> bool:
     if than[0] == 0 and now[1] + 1024 * most <= than[1]:
         return False
     mark = ledger.totals[0].entries
-    return _add_unit(ledger, index, np.int64(1)) and _keep_if_better(ledger, than, mark)
+    return _add_unit(ledger, index, plain_int(1)) and _keep_if_better(ledger, than, mark)
 
 
 @helper
@@ -155,7 +156,7 @@ def _relocate_from(ledger: Ledger, giver: int, best: Integers, found: int) -> bo
                     best[DISTANT_TRIES + index, 0] = giver
                     if _place_better(ledger, index, before):
                         return True
-    return _keep_if_better(ledger, before, np.int64(0))
+    return _keep_if_better(ledger, before, plain_int(0))
 
 
 @helper
@@ -190,7 +191,7 @@ def _hand_over(ledger: Ledger, gained: int, dropped: int, before: Rank) -> bool:
                 continue
             if is_free or before[0] < 0 or towns[pairs[given_up].town].weight < wanted.weight:
                 _exchange(ledger, gained, dropped, other, -1 if is_free else given_up, wanted.demand)
-                if _keep_if_better(ledger, before, np.int64(0)):
+                if _keep_if_better(ledger, before, plain_int(0)):
                     return True
     return False
 
@@ -200,7 +201,7 @@ def _reallocate_to(ledger: Ledger, gained: int, kind: int) -> bool:
     """Make the first move of this kind that serves more of the pair's town and improves the plan."""
     pairs, before = ledger.pairs, _rank(ledger)
     if kind == SEEK_DEMAND:
-        return serve(ledger, gained) > 0 and _keep_if_better(ledger, before, np.int64(0))
+        return serve(ledger, gained) > 0 and _keep_if_better(ledger, before, plain_int(0))
     site, wanted = ledger.sites[pairs[gained].site], ledger.towns[pairs[gained].town]
     for dropped in range(site.first, site.last):
         if dropped == gained or not pairs[dropped].exams:
@@ -209,8 +210,8 @@ def _reallocate_to(ledger: Ledger, gained: int, kind: int) -> bool:
             if _hand_over(ledger, gained, dropped, before):
                 return True
         else:
-            _exchange(ledger, gained, dropped, np.int64(-1), np.int64(-1), wanted.demand)
-            if _keep_if_better(ledger, before, np.int64(0)):
+            _exchange(ledger, gained, dropped, plain_int(-1), plain_int(-1), wanted.demand)
+            if _keep_if_better(ledger, before, plain_int(0)):
                 return True
     return False
 
@@ -222,10 +223,10 @@ def sweep(ledger: Ledger, best: Integers, kind: int) -> bool:
     if kind == RELOCATE_UNIT:
         for row in range(len(best)):
             best[row, 0] = -1
-        found = _list_best(ledger, best, np.int64(DISTANT_TRIES), np.bool_(False))
+        found = _list_best(ledger, best, plain_int(DISTANT_TRIES), plain_bool(False))
         for giver in ledger.movable:
             improved |= _relocate_from(ledger, giver, best, found)
-        return improved | _relocate_from(ledger, np.int64(-1), best, found)
+        return improved | _relocate_from(ledger, plain_int(-1), best, found)
     for index in range(len(ledger.pairs)):
         pair = ledger.pairs[index]
         if ledger.towns[pair.town].wanting and ledger.sites[pair.site].units:
@@ -240,18 +241,18 @@ def shake(ledger: Ledger, kind: int, seed: int) -> None:
     pairs, totals = ledger.pairs, ledger.totals[0]
     if kind == RELOCATE_UNIT and len(ledger.movable):
         _remove_unit(ledger, random_giver(ledger))
-        _add_unit(ledger, ledger.movable[int(np.random.random() * len(ledger.movable))], np.int64(1))
+        _add_unit(ledger, ledger.movable[int(np.random.random() * len(ledger.movable))], plain_int(1))
     for _ in range(0 if kind == RELOCATE_UNIT else len(pairs)):
         gained = int(np.random.random() * len(pairs))
         dropped = random_pair(ledger, pairs[gained].site)
         if kind == SEEK_DEMAND:
             serve(ledger, gained)
         elif kind == WITHIN_SITE:
-            _exchange(ledger, gained, dropped, np.int64(-1), np.int64(-1), np.int64(E_INTRA))
+            _exchange(ledger, gained, dropped, plain_int(-1), plain_int(-1), plain_int(E_INTRA))
         else:
             other = random_rival(ledger, dropped)
             _exchange(
-                ledger, gained, dropped, other, random_pair(ledger, pairs[other].site), np.int64(E_INTER)
+                ledger, gained, dropped, other, random_pair(ledger, pairs[other].site), plain_int(E_INTER)
             )
         if totals.entries:
             break

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...compiled import plain_bool, plain_int
 from .annealing import COOLING, Effort, Terms
 from .kernels import helper, kernel
 from .ledger import (
@@ -77,16 +78,16 @@ def _record(ledger: Ledger, worth: Floats, best: Integers, ranks: Floats) -> Non
 
 @helper
 def _move_units(ledger: Ledger, giver: int, taker: int) -> bool:
-    smaller = next_size(ledger, giver, np.bool_(False)) if giver >= 0 else 0
-    larger = next_size(ledger, taker, np.bool_(True)) if taker >= 0 else 0
+    smaller = next_size(ledger, giver, plain_bool(False)) if giver >= 0 else 0
+    larger = next_size(ledger, taker, plain_bool(True)) if taker >= 0 else 0
     if giver == taker or smaller < 0 or larger < 0:
         return False
     if giver >= 0:
         resize(ledger, giver, smaller)
     if taker >= 0:
         resize(ledger, taker, larger)
-        fill(ledger, taker, np.int64(4))
-    mend(ledger, np.int64(0))
+        fill(ledger, taker, plain_int(4))
+    mend(ledger, plain_int(0))
     return True
 
 
@@ -122,7 +123,7 @@ def _move_town(ledger: Ledger) -> bool:
             return False
     # Mending would undo the dropping of a town, which a cap or a price on travel may call for.
     if ledger.totals[0].entries > 1 or np.random.random() < 0.5:
-        mend(ledger, np.int64(0))
+        mend(ledger, plain_int(0))
     return True
 
 
@@ -151,12 +152,12 @@ def _fair_price(ledger: Ledger, worth: Floats) -> float:
     units = totals.units
     stride = 1 + len(ledger.movable) // SAMPLE
     for index in ledger.movable[int(np.random.random() * stride) :: stride]:
-        if _move_units(ledger, np.int64(-1), index):
+        if _move_units(ledger, plain_int(-1), index):
             best_added = max(best_added, (_value(ledger, worth) - value) / (totals.units - units))
-        undo(ledger, np.int64(0))
-        if _move_units(ledger, index, np.int64(-1)):
+        undo(ledger, plain_int(0))
+        if _move_units(ledger, index, plain_int(-1)):
             least_lost = min(least_lost, (value - _value(ledger, worth)) / (units - totals.units))
-        undo(ledger, np.int64(0))
+        undo(ledger, plain_int(0))
     if units < totals.unit_limit or least_lost == math.inf:
         return best_added
     return max(0.0, least_lost if units > totals.unit_limit else (best_added + least_lost) / 2)
@@ -187,4 +188,4 @@ def _take_steps(
             if gain >= heat * math.log(1 - np.random.random()):
                 totals.entries = 0
                 _record(ledger, worth, best, ranks)
-        undo(ledger, np.int64(0))
+        undo(ledger, plain_int(0))

@@ -94,7 +94,7 @@ class Pieces:
             shape=(problem.town_count, problem.site_count),
         )
         at_stake = np.minimum(problem.demand, problem.capacity.max()).astype(float)
-        sizes = np.bincount(self.label, problem.useful > 0, problem.site_count)
+        sizes = np.bincount(self.label, problem.useful > 0, problem.site_count).astype(float)
         return _agglomerate(shares.T @ sparse.diags(at_stake) @ shares, sizes, most_sites)[self.label]
 
     def model_of(self, variables: Integers) -> mip.Model:

@@ -125,7 +125,7 @@ class Problem:
         offered = total_by(
             self.town[self.open_pairs], self.spare(self.useful)[self.site[self.open_pairs]], self.town_count
         )
-        return np.minimum(self.demand, offered + self.served_at_home(self.useful))
+        return np.asarray(np.minimum(self.demand, offered + self.served_at_home(self.useful)))
 
     @cached_property
     def most_work(self) -> int:
@@ -148,7 +148,7 @@ class Problem:
         work = self.capacity * units
         if self.whole_towns:
             return np.where(work >= self.own_demand, self.own_demand, 0)
-        return np.minimum(work, self.own_demand)
+        return np.asarray(np.minimum(work, self.own_demand))
 
     def served_at_home(self, units: Integers) -> Integers:
         """Return ``own_served`` for each town."""
@@ -167,7 +167,8 @@ class Problem:
         """Return the exams that each region lacks of its guarantee, when each town gets so many."""
         if self.region is None or self.guaranteed is None:
             return np.zeros(0, dtype=np.int64)
-        return np.maximum(0, self.guaranteed - total_by(self.region, received, len(self.guaranteed)))
+        lacking = self.guaranteed - total_by(self.region, received, len(self.guaranteed))
+        return np.asarray(np.maximum(0, lacking))
 
     def allows(self, units: Integers) -> bool:
         """Tell whether a placing obeys the limits on units and the host rule."""

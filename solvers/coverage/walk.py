@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...compiled import plain_bool, plain_int
 from .kernels import helper, kernel
 from .live_flow import LiveFlow, close_journal, set_amount, settle
 from .problem import Floats, Integers
@@ -154,11 +155,13 @@ def _fair_price(flow: LiveFlow, walk: Walk) -> float:
     state, best_added, best_dropped = walk.state[0], 0.0, -math.inf
     stride = 1 + len(walk.movable) // SAMPLE
     for index in walk.movable[int(np.random.random() * stride) :: stride]:
-        if state.units <= state.unit_limit and _step_size(walk, np.int64(0), index, np.bool_(True)):
+        if state.units <= state.unit_limit and _step_size(walk, plain_int(0), index, plain_bool(True)):
             added = walk.changes[0, 1] - walk.sites[index].units
-            best_added = max(best_added, _try(flow, walk, np.int64(1), best_added, np.bool_(False)) / added)
-        if state.units >= state.unit_limit and _step_size(walk, np.int64(0), index, np.bool_(False)):
-            best_dropped = max(best_dropped, _try(flow, walk, np.int64(1), best_dropped, np.bool_(False)))
+            best_added = max(
+                best_added, _try(flow, walk, plain_int(1), best_added, plain_bool(False)) / added
+            )
+        if state.units >= state.unit_limit and _step_size(walk, plain_int(0), index, plain_bool(False)):
+            best_dropped = max(best_dropped, _try(flow, walk, plain_int(1), best_dropped, plain_bool(False)))
     if best_dropped == -math.inf:
         return best_added
     return max(0.0, -best_dropped if state.units > state.unit_limit else (best_added - best_dropped) / 2)
@@ -197,8 +200,8 @@ def _propose(flow: LiveFlow, walk: Walk) -> bool:
     if taker == giver or (giver < 0 and state.units >= state.unit_limit + OVERDRAFT):
         return False
     walk.changes[0, 0] = walk.changes[1, 0] = -1
-    can_give = giver < 0 or _step_size(walk, np.int64(1), giver, np.bool_(False))
-    return can_give and (taker < 0 or _step_size(walk, np.int64(0), taker, np.bool_(True)))
+    can_give = giver < 0 or _step_size(walk, plain_int(1), giver, plain_bool(False))
+    return can_give and (taker < 0 or _step_size(walk, plain_int(0), taker, plain_bool(True)))
 
 
 @kernel
@@ -210,7 +213,7 @@ def take_steps(
     The number of units floats: their price rises while there are too many and falls while there are too few.
     """
     state = walk.state[0]
-    _try(flow, walk, given, -math.inf, np.bool_(True))
+    _try(flow, walk, given, -math.inf, plain_bool(True))
     if seed >= 0:
         np.random.seed(seed)
     for _ in range(steps):
@@ -218,4 +221,4 @@ def take_steps(
         if adjust_price(state, heat, len(walk.movable)):
             state.unit_price = _fair_price(flow, walk)
         if _propose(flow, walk):
-            _try(flow, walk, np.int64(2), heat * math.log(1 - np.random.random()), np.bool_(True))
+            _try(flow, walk, plain_int(2), heat * math.log(1 - np.random.random()), plain_bool(True))

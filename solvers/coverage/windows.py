@@ -109,7 +109,7 @@ class _Change:
     @property
     def sites(self) -> Integers:
         """The sites whose units it changes."""
-        return self.window.sites[self.plan.units != self.window.plan.units]
+        return self.window.sites[np.flatnonzero(self.plan.units != self.window.plan.units)]
 
     def still_fits(self, whole: Plan) -> bool:
         changed = self.plan.units != self.window.plan.units
