@@ -24,10 +24,10 @@ _KM_PER_DEGREE = np.array([101.75, 110.76])
 class Bending:
     """A chain of gentle shears, each of which can be undone."""
 
-    def __init__(self, random: np.random.Generator, count: int = 36) -> None:
+    def __init__(self, rng: np.random.Generator, count: int = 36) -> None:
         self._wavelengths = np.geomspace(110.0, 3.5, count)
-        self._angles = random.uniform(0, 2 * np.pi) + 2.4 * np.arange(count)
-        self._phases = random.uniform(0, 2 * np.pi, count)
+        self._angles = rng.uniform(0, 2 * np.pi) + 2.4 * np.arange(count)
+        self._phases = rng.uniform(0, 2 * np.pi, count)
 
     def to_degrees(self, points: Points) -> Points:
         """Return the longitude and latitude where straight-drawn points end up."""
@@ -57,12 +57,12 @@ def remoteness(points: Points) -> NDArray[np.float64]:
     return np.clip((slope + 0.75) / 1.6, 0, 1)
 
 
-def draw_land(random: np.random.Generator, towns: int) -> Land:
+def draw_land(rng: np.random.Generator, towns: int) -> Land:
     """Return land for this many towns."""
-    outline = _outline(random)
-    seats = _seats(random, outline, towns)
+    outline = _outline(rng)
+    seats = _seats(rng, outline, towns)
     cells = _cells(outline, seats)
-    valley = 28 * np.sin(seats[:, 0] / 75 + random.uniform(0, 2 * np.pi)) - 0.2 * seats[:, 0]
+    valley = 28 * np.sin(seats[:, 0] / 75 + rng.uniform(0, 2 * np.pi)) - 0.2 * seats[:, 0]
     north_bank = seats[:, 1] > valley
     # As so often, the river is the border between the towns on its banks.
     banks = [shapely.union_all(cells[north_bank == side]) for side in (True, False)]
@@ -70,26 +70,26 @@ def draw_land(random: np.random.Generator, towns: int) -> Land:
     return Land(outline, seats, cells, north_bank, river)
 
 
-def _outline(random: np.random.Generator) -> Any:
+def _outline(rng: np.random.Generator) -> Any:
     angles = np.linspace(0, 2 * np.pi, 180, endpoint=False)
     lobes = np.arange(3, 14)[:, None]
-    waves = np.sin(lobes * angles + random.uniform(0, 2 * np.pi, lobes.shape)) * 0.26 / lobes**1.1
+    waves = np.sin(lobes * angles + rng.uniform(0, 2 * np.pi, lobes.shape)) * 0.26 / lobes**1.1
     radii = 1 + waves.sum(axis=0)
     return shapely.Polygon(
         np.column_stack([HALF_WIDTH_KM * radii * np.cos(angles), HALF_HEIGHT_KM * radii * np.sin(angles)])
     )
 
 
-def _seats(random: np.random.Generator, outline: Any, towns: int) -> Points:
+def _seats(rng: np.random.Generator, outline: Any, towns: int) -> Points:
     """Put each seat in the roomiest of a few spots, asking for more room where the land is remote."""
     inland = outline.buffer(-9)
-    spots = random.uniform(inland.bounds[:2], inland.bounds[2:], (4000, 2))
+    spots = rng.uniform(inland.bounds[:2], inland.bounds[2:], (4000, 2))
     spots = spots[shapely.contains_xy(inland, spots[:, 0], spots[:, 1])]
     room_wanted = 1 + 1.2 * remoteness(spots) ** 1.5
     nearest = np.full(len(spots), 1e3)
     seats = []
     for _ in range(towns):
-        tried = random.choice(len(spots), 40, replace=False)
+        tried = rng.choice(len(spots), 40, replace=False)
         seats.append(spots[tried[np.argmax(nearest[tried] / room_wanted[tried])]])
         nearest = np.minimum(nearest, np.hypot(*(spots - seats[-1]).T))
     return np.array(seats)

@@ -26,7 +26,7 @@ class Way:
     tags: dict[str, str]
 
 
-def choose_links(random: np.random.Generator, land: Land) -> list[Link]:
+def choose_links(rng: np.random.Generator, land: Land) -> list[Link]:
     """Join neighbouring towns, with few crossings of the river and fewer roads in remote parts."""
     km = cdist(land.seats, land.seats)
     # With no third town in the circle that it spans, a link runs through its own two towns' land alone.
@@ -43,7 +43,7 @@ def choose_links(random: np.random.Generator, land: Land) -> list[Link]:
     chosen = {(int(min(pair)), int(max(pair))) for pair in np.argwhere(csgraph.minimum_spanning_tree(cost))}
     chosen.update(crossings[int(share * len(crossings))] for share in (0.2, 0.55, 0.85))
     for link in sorted(inland.difference(crossings)):
-        if random.random() < 0.8 - 0.5 * remoteness(_middle(land, link)[None])[0]:
+        if rng.random() < 0.8 - 0.5 * remoteness(_middle(land, link)[None])[0]:
             chosen.add(link)
     return sorted(chosen)
 
@@ -57,7 +57,7 @@ def road_km(land: Land, links: list[Link]) -> tuple[NDArray[np.float64], NDArray
     return km, before
 
 
-def draw_ways(random: np.random.Generator, land: Land, links: list[Link], cities: list[int]) -> list[Way]:
+def draw_ways(rng: np.random.Generator, land: Land, links: list[Link], cities: list[int]) -> list[Way]:
     """Return the ways. Main roads run from the first of ``cities`` to the others."""
     _, before = road_km(land, links)
     crossings = [link for link in links if _crosses_river(land, link)]
@@ -72,11 +72,11 @@ def draw_ways(random: np.random.Generator, land: Land, links: list[Link], cities
         elif remoteness(_middle(land, link)[None])[0] > 0.6:
             tags |= {"highway": "tertiary", "surface": "unpaved"}
         if link in crossings:
-            ways += _crossing(random, start, end, tags, by_ferry=link == ferry)
+            ways += _crossing(rng, start, end, tags, by_ferry=link == ferry)
         elif cities[0] in link or link in main_roads[0]:
-            ways += _carriageways(random, start, end, tags)
+            ways += _carriageways(rng, start, end, tags)
         else:
-            ways.append(Way(_winding(random, start, end), tags))
+            ways.append(Way(_winding(rng, start, end), tags))
     return ways
 
 
@@ -101,18 +101,18 @@ def _left_of(start: Points, end: Points) -> Points:
     return np.array([-north, east])
 
 
-def _winding(random: np.random.Generator, start: Points, end: Points) -> Points:
+def _winding(rng: np.random.Generator, start: Points, end: Points) -> Points:
     km = np.hypot(*(end - start))
     along = np.linspace(0, 1, 3 + int(km / STEP_KM))[:, None]
-    sway = random.uniform(-0.06, 0.06) * km * np.sin(2 * np.pi * along) * np.sin(np.pi * along)
+    sway = rng.uniform(-0.06, 0.06) * km * np.sin(2 * np.pi * along) * np.sin(np.pi * along)
     points: Points = start + along * (end - start) + sway * _left_of(start, end)
     points[-1] = end
     return points
 
 
-def _carriageways(random: np.random.Generator, start: Points, end: Points, tags: dict[str, str]) -> list[Way]:
+def _carriageways(rng: np.random.Generator, start: Points, end: Points, tags: dict[str, str]) -> list[Way]:
     """Return a one-way road for each direction. They differ in length, as the two sides of a pass do."""
-    there = _winding(random, start, end)
+    there = _winding(rng, start, end)
     back = there.copy()
     along = np.linspace(0, 1, len(there))[1:-1, None]
     back[1:-1] += _CARRIAGEWAY_GAP_KM * np.sin(np.pi * along) * _left_of(start, end)
@@ -122,13 +122,13 @@ def _carriageways(random: np.random.Generator, start: Points, end: Points, tags:
 
 
 def _crossing(
-    random: np.random.Generator, start: Points, end: Points, tags: dict[str, str], *, by_ferry: bool
+    rng: np.random.Generator, start: Points, end: Points, tags: dict[str, str], *, by_ferry: bool
 ) -> list[Way]:
     half = (end - start) / np.hypot(*(end - start)) * (_FERRY_KM if by_ferry else _BRIDGE_KM) / 2
     near, far = (start + end) / 2 - half, (start + end) / 2 + half
     ferry = {"route": "ferry", "motor_vehicle": "yes", "duration": "00:30", "name": "Balsa"}
     return [
-        Way(_winding(random, start, near), tags),
+        Way(_winding(rng, start, near), tags),
         Way(np.array([near, far]), ferry if by_ferry else tags | {"bridge": "yes", "layer": "1"}),
-        Way(_winding(random, far, end), tags),
+        Way(_winding(rng, far, end), tags),
     ]

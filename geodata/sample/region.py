@@ -45,15 +45,15 @@ class Region:
 
 def make_region(seed: int) -> Region:
     """Return the region of this seed."""
-    random = np.random.default_rng(seed)
-    bending = Bending(random)
-    land = draw_land(random, len(names.TOWNS))
-    links = choose_links(random, land)
+    rng = np.random.default_rng(seed)
+    bending = Bending(rng)
+    land = draw_land(rng, len(names.TOWNS))
+    links = choose_links(rng, land)
     km, _ = road_km(land, links)
-    hospital_towns = _hospital_towns(random, land, km)
-    population = _population(random, land, hospital_towns)
-    women, men = _by_sex_and_age(random, population)
-    units, units_municipal = _existing_units(random, population, hospital_towns)
+    hospital_towns = _hospital_towns(rng, land, km)
+    population = _population(rng, land, hospital_towns)
+    women, men = _by_sex_and_age(rng, population)
+    units, units_municipal = _existing_units(rng, population, hospital_towns)
     town_names = np.array(names.TOWNS)[np.argsort(np.argsort(-population, kind="stable"))]
     hubs = _hubs(km, hospital_towns)
     seats = bending.to_degrees(land.seats)
@@ -82,19 +82,19 @@ def make_region(seed: int) -> Region:
         geometry=shapely.points(bending.to_degrees(land.seats[hospital_towns] + 0.3)),
         crs=4326,
     )
-    ways = [Way(bending.to_degrees(way.points), way.tags) for way in draw_ways(random, land, links, hubs)]
+    ways = [Way(bending.to_degrees(way.points), way.tags) for way in draw_ways(rng, land, links, hubs)]
     courses = shapely.get_parts(shapely.transform(land.river, bending.to_degrees))
     river = gpd.GeoDataFrame({"name": [names.RIVER] * len(courses)}, geometry=courses, crs=4326)
     return Region(towns.iloc[order].reset_index(drop=True), women[order], men[order], hospitals, ways, river)
 
 
-def _hospital_towns(random: np.random.Generator, land: Land, km: NDArray[np.float64]) -> list[int]:
+def _hospital_towns(rng: np.random.Generator, land: Land, km: NDArray[np.float64]) -> list[int]:
     """Return the towns with a hospital, largest first: each is far from those before it."""
     remote = remoteness(land.seats)
     allowed = km[np.argsort(-remote, kind="stable")[:_REMOTE_TOWNS]].min(axis=0) > _REMOTE_KM
     chosen = [int(np.argmin(np.where(allowed, np.hypot(*(land.seats - (95, -30)).T), np.inf)))]
     while len(chosen) < _HOSPITAL_TOWNS:
-        appeal = np.minimum(km[chosen].min(axis=0), 130) * (1.3 - remote) * random.uniform(0.6, 1, len(km))
+        appeal = np.minimum(km[chosen].min(axis=0), 130) * (1.3 - remote) * rng.uniform(0.6, 1, len(km))
         chosen.append(int(np.argmax(appeal * allowed)))
     return chosen
 
@@ -107,25 +107,25 @@ def _hubs(km: NDArray[np.float64], hospital_towns: list[int]) -> list[int]:
     return hubs
 
 
-def _population(random: np.random.Generator, land: Land, hospital_towns: list[int]) -> Counts:
-    people = random.lognormal(np.log(13_000), 0.45, len(land.seats))
+def _population(rng: np.random.Generator, land: Land, hospital_towns: list[int]) -> Counts:
+    people = rng.lognormal(np.log(13_000), 0.45, len(land.seats))
     ranks = np.arange(1, len(hospital_towns) + 1)
-    people[hospital_towns] = 290_000 / ranks**0.9 * random.uniform(0.95, 1.05, len(ranks))
+    people[hospital_towns] = 290_000 / ranks**0.9 * rng.uniform(0.95, 1.05, len(ranks))
     return people.astype(np.int64)
 
 
-def _by_sex_and_age(random: np.random.Generator, population: Counts) -> tuple[Counts, Counts]:
+def _by_sex_and_age(rng: np.random.Generator, population: Counts) -> tuple[Counts, Counts]:
     bands = np.arange(len(_AGE_SHARES))
-    shares = _AGE_SHARES * np.exp(random.normal(0, 0.02, (len(population), 1)) * bands)
+    shares = _AGE_SHARES * np.exp(rng.normal(0, 0.02, (len(population), 1)) * bands)
     people = np.rint(population[:, None] * shares / shares.sum(axis=1, keepdims=True)).astype(np.int64)
-    women = random.binomial(people, 0.487 + 0.0004 * bands**2)
+    women = rng.binomial(people, 0.487 + 0.0004 * bands**2)
     return women, people - women
 
 
 def _existing_units(
-    random: np.random.Generator, population: Counts, hospital_towns: list[int]
+    rng: np.random.Generator, population: Counts, hospital_towns: list[int]
 ) -> tuple[Counts, Counts]:
     """Crowd today's units into the largest towns, so that the studies have something to find."""
     units = np.zeros(len(population), dtype=np.int64)
     units[hospital_towns[:6]] = (7, 3, 2, 1, 1, 1)
-    return units, np.minimum(units, random.integers(0, 3, len(units)) + (units > 3))
+    return units, np.minimum(units, rng.integers(0, 3, len(units)) + (units > 3))
