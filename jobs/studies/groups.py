@@ -130,9 +130,16 @@ def _read_area(
 ) -> tuple[Area, Integers | None]:
     area = read_coverage_area(rules, towns, progress)
     table = area.sites.table
-    field = options.site_municipal_field or options.municipal_field or table.find(USUAL_MUNICIPAL_FIELD)
+    named = options.site_municipal_field or options.municipal_field
+    field = named or table.find(USUAL_MUNICIPAL_FIELD)
     if field is None:
         return area, None
-    municipal = table.numbers(field, minimum=0, missing=0, whole=True)
+    municipal = table.numbers(field, minimum=0, missing=np.nan, whole=True)
+    unknown = np.isnan(municipal)
+    if unknown.all() and not named:
+        return area, None  # As attachequipment leaves it when its source does not say who runs a unit.
+    # Taken as zero, these would let a town's own units be moved.
+    table.refuse(field, unknown & (area.existing > 0), tr("is empty"), tr("fill it in, or remove those rows"))
+    municipal[unknown] = 0
     table.refuse(field, municipal > area.existing, tr("exceeds the units in all"), tr("correct either field"))
     return area, municipal.astype(np.int64)

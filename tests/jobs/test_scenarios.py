@@ -164,3 +164,14 @@ def test_without_municipal_units_their_scenario_is_left_out_with_a_warning():
 def test_each_scenario_is_kept_for_a_cancel_as_it_is_found():
     _, kept = run_keeping(scenarios, **random_region(0).inputs, **RULES)
     assert [len(partial.layers["scenarios"]) for partial in kept] == [1, 2, 3, 4, 5, 6]
+
+
+def test_unknown_municipal_units_are_never_taken_for_state_units():
+    towns = pd.DataFrame(
+        {"code": ["a", "b"], "demand": [10, 900], "units": [1, 0], "units_municipal": np.nan}
+    )
+    matrix = pd.DataFrame({"origin": ["a", "b"], "destination": ["b", "a"], "km": 100})
+    compared = scenarios(towns=towns, matrix=matrix).layers["scenarios"]
+    assert compared["scenario"].tolist() == ["present", "all_move"]
+    with pytest.raises(InputError, match="units_municipal"):
+        scenarios(towns=towns.assign(units_municipal=[np.nan, 0]), matrix=matrix)
