@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import time
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..geodata.places import read_towns
 from ..interface.errors import InputError
+from ..interface.options import SourceLike
 from ..interface.progress import Progress
 from ..interface.specs.plan import SPEC, PlanOptions
+from ..interface.specs.straightmatrix import USUAL_FACTOR
 from ..interface.text import tr
 from ..solvers.budget import Budget
 from .core.job import job
@@ -24,6 +26,7 @@ from .preparing import prepare_towns
 from .siting.area import Area
 from .siting.coverage import cover, read_coverage_area
 from .siting.reach import cutoffs
+from .straightmatrix import straightmatrix
 from .travel import Travel, load_travel
 
 _FIXED_SHARE_OF_TIME = 2 / 3
@@ -37,6 +40,8 @@ def plan(options: PlanOptions, progress: Progress) -> Result:
         raise InputError(tr("A loss of coverage (--joint-loss) is only of use with --joint."))
     ready = prepare_towns(options, progress.part(0.0, 0.05), demand_field=options.demand_field)
     options = _settled(options.replace(towns=ready), progress)
+    if options.state and options.matrix is None and options.roads is None:
+        options = options.replace(matrix=_estimated_matrix(options, progress))
     towns = read_towns(options, progress)
     area = read_coverage_area(options, towns, progress)
     depots = read_depots(options, towns, progress)
@@ -90,6 +95,23 @@ def _settled(options: PlanOptions, progress: Progress) -> PlanOptions:
                 )
             )
     return options
+
+
+def _estimated_matrix(options: PlanOptions, progress: Progress) -> pd.DataFrame:
+    """Give a first look at a state without the download of its roads, which runs to gigabytes."""
+    progress.warn(
+        tr(
+            "No roads or matrix were given, so distances are estimated as the straight line times {factor}. "
+            "That misjudges rivers and places without roads: before deciding, "
+            "run again with roads (--roads).",
+            factor=USUAL_FACTOR,
+        )
+    )
+    cutoff = _longest_trips(options).get("cutoff_km") if options.radius_unit == "km" else None
+    estimate = straightmatrix(
+        towns=cast("SourceLike", options.towns), id_field=options.id_field, cutoff=cutoff or None
+    )
+    return estimate.layers["matrix"]
 
 
 def _longest_trips(options: PlanOptions) -> dict[str, float | None]:

@@ -14,6 +14,7 @@ from alcance.interface.progress import Progress
 from alcance.interface.sources import SourceOptions, chosen_states
 from alcance.interface.states import STATES
 from alcance.jobs.downloadibge import downloadibge
+from alcance.jobs.plan import plan
 from alcance.jobs.preparing import prepare_towns
 
 # ruff: noqa: F811
@@ -114,6 +115,13 @@ def test_a_state_and_an_equipment_file_give_towns_ready_to_plan(server, tmp_path
         [276, 0, 0],
     ]
     assert f"leaves out Vila {CODES[3]}" in warnings[-1]
+
+
+def test_a_state_an_equipment_file_and_a_number_of_units_are_enough_for_a_plan(server, tmp_path):
+    equipment = saved(tmp_path, f"code,units,units_municipal\n{CODES[0]},2,1\n")
+    summary = plan(state="RR", equipment=equipment, units=4, **serve_ibge(server)).summary
+    assert summary["served"] == summary["demand"] == 4 * 276
+    assert any("straight line times 1.43" in warning for warning in summary["warnings"])
 
 
 def test_ready_towns_are_left_untouched_and_a_state_narrows_them():
