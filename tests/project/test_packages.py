@@ -2,7 +2,6 @@ import ast
 import configparser
 import re
 import shutil
-import subprocess
 import sys
 import tomllib
 import zipfile
@@ -75,19 +74,8 @@ def test_the_shell_is_python_3_9_and_needs_only_qgis():
 
 
 def test_the_wheel_runs_from_another_folder(tmp_path):
-    tracked = subprocess.run(
-        ["git", "ls-files", "-co", "--exclude-standard"],
-        cwd=REPOSITORY,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    if tracked.returncode:
-        pytest.skip("this copy is not a git checkout")
-    for name in tracked.stdout.splitlines():
-        if (REPOSITORY / name).exists():
-            (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(REPOSITORY / name, tmp_path / "source" / name)
+    unwanted = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "demo")
+    shutil.copytree(REPOSITORY, tmp_path / "source", ignore=unwanted)
     pip = [
         sys.executable,
         "-m",
