@@ -175,6 +175,24 @@ class SitesOptions(CandidateOptions, LayoutOptions):
     """Everything that describes the sites."""
 
 
+class PresentOptions(Options):
+    """Where units stand today."""
+
+    units_field: str = option(
+        Field("towns"),
+        "Units field",
+        "The units that each town has today. An empty cell is none.",
+        default="units",
+    )
+    site_units_field: str | None = option(
+        Field("site_layer"),
+        "Separate sites: units field",
+        "The units that each site has today.",
+        default=None,
+        advanced=True,
+    )
+
+
 class ServiceOptions(Options):
     """How much a unit does, and for whom."""
 

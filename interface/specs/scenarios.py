@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..common import DemandOptions
 from ..kinds import Choice, Field
-from ..options import Options, option
-from ..siting import LayoutOptions, ServiceOptions
+from ..options import option
+from ..siting import LayoutOptions, PresentOptions, ServiceOptions
 from ..spec import Figure, JobSpec, Output
 from ..studies import (
     PLAN_FIELDS,
@@ -19,26 +19,13 @@ from ..studies import (
 from ..travel import TravelOptions
 
 
-class _NetworkOptions(Options):
-    units_field: str = option(
-        Field("towns"),
-        "Units field",
-        "The units that each town has today. An empty cell is none.",
-        default="units",
-    )
+class _NetworkOptions(PresentOptions):
     municipal_field: str | None = option(
         Field("towns"),
         "Municipal units field",
         "Those of today's units that the town runs, which stay when only state-run units may move. "
         "When unset, a field called units_municipal is used if there is one.",
         default=None,
-    )
-    site_units_field: str | None = option(
-        Field("site_layer"),
-        "Separate sites: units field",
-        "The units that each site has today.",
-        default=None,
-        advanced=True,
     )
     site_municipal_field: str | None = option(
         Field("site_layer"),
