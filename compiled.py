@@ -60,13 +60,20 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache, which goes stale with a kernel's helpers too, and loads half a second sooner."""
+    """Numba's cache, which goes stale with a kernel's helpers too, mends itself, and loads 0.5 s sooner."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file._source_stamp = _fingerprint(Path(inspect.getfile(function)))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return self._load_quickly(signature, context)
+        except Exception:  # noqa: BLE001 (a damaged file can raise anything)
+            self._forget()
+            return None
+
+    def _load_quickly(self, signature: Any, context: Any) -> Any:
         # Numba first imports its whole compiler and SciPy, though loading needs only the runtime's symbols.
         # These are its internals: should they change, its own way below still works.
         with contextlib.suppress(ImportError, AttributeError, TypeError, OSError):
@@ -76,6 +83,17 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             if (loaded := self._load_overload(signature, context)) is not None:
                 return loaded
         return super().load_overload(signature, context)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        try:
+            super().save_overload(signature, result)
+        except OSError:
+            # The index is written first: on a full disk it would vouch for the previous version's code.
+            self._forget()
+
+    def _forget(self) -> None:
+        with contextlib.suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
 
 
 @cache
