@@ -20,12 +20,13 @@ from qgis.core import (
 )
 
 from ..interface import kinds
-from ..interface.options import flag_of
+from ..interface.options import Option, flag_of
 from ..interface.text import tr
 from . import environment
 from .algorithm import SpecAlgorithm
 from .child import CancelledError
 from .loading import Presentation, load_on_completion, store_style
+from .overwriting import would_overwrite
 from .parameters import file_filter, texts_of
 from .running import JobRun
 from .sinks import Sink, open_layer, sink_parameter
@@ -160,24 +161,28 @@ class _AlgorithmRun:
             (path, {output.name for output in self._spec.all_outputs}) for path in self._files.values()
         ]
         for name, declared in self._spec.options.declared.items():
-            if not isinstance(declared.kind, kinds.Source):
-                continue
-            origin = origin_of(self._parameters.get(name.upper()), self._context)
-            for path, tables in targets:
-                if origin is None or not path.exists() or not path.samefile(origin[0]):
-                    continue
-                if (
-                    path.suffix.lower() != ".gpkg"
-                    or not origin[1]
-                    or origin[1].lower() in map(str.lower, tables)
-                ):
-                    raise QgsProcessingException(
-                        tr(
-                            "The output {path} would overwrite the input {flag}: choose another file.",
-                            path=path,
-                            flag=f'"{tr(declared.label)}"',
+            for origin in self._origins(name, declared):
+                for path, tables in targets:
+                    if would_overwrite(path, tables, *origin):
+                        raise QgsProcessingException(
+                            tr(
+                                "The output {path} would overwrite the input {flag}: choose another file.",
+                                path=path,
+                                flag=f'"{tr(declared.label)}"',
+                            )
                         )
-                    )
+
+    def _origins(self, name: str, declared: Option) -> list[tuple[Path, str | None]]:
+        """Return the files that an option reads, each with its layer if it names one."""
+        if isinstance(declared.kind, kinds.Source):
+            origin = origin_of(self._parameters.get(name.upper()), self._context)
+            return [origin] if origin else []
+        if not declared.kind.is_input:
+            return []
+        definition = self._algorithm.parameterDefinition(name.upper())
+        return [
+            (Path(text), None) for text in texts_of(definition, declared, self._parameters, self._context)
+        ]
 
     def _deliver(self, geopackage: Path, summary: dict[str, Any]) -> dict[str, str]:
         if self._is_kept:

@@ -34,6 +34,7 @@ from qgis.core import (
 from ..interface.spec import JobSpec, Output
 from ..interface.text import tr
 from .copying import copy_features
+from .overwriting import replace_with_drafts, unused_path
 from .parameters import LAYER_TYPES
 from .values import is_missing
 
@@ -158,7 +159,7 @@ class Sink:
             raise QgsProcessingException(tr("QGIS cannot write {path}: use .gpkg.", path=path))
         # QGIS would write no .shp at all, and a .dbf with its field names cut short.
         if path.suffix.lower() == ".shp" and not layer.isSpatial():
-            path = path.with_suffix(".csv")
+            path = unused_path(path.with_suffix(".csv"))
             feedback.pushWarning(tr("A table has no shapes, so it is saved as {path}.", path=path))
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -170,8 +171,7 @@ class Sink:
                     copy_features(_own_features(layer), sink, self.name, feedback)
                 finally:
                     del sink  # Closes the file.
-                for draft in Path(drafts).iterdir():
-                    draft.replace(path.with_name(draft.name))
+                replace_with_drafts(path, Path(drafts))
         except OSError as error:
             raise QgsProcessingException(
                 tr("{path} could not be written: {cause}.", path=path, cause=error)

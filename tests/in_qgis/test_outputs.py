@@ -2,8 +2,15 @@ import json
 import sqlite3
 from contextlib import closing
 
+import processing
 import pytest
-from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from support.faults import contents_of
 from support.processing import Dialog, line_of_towns, memory_layer, rows_of, run_algorithm, run_and_load
 
 from alcance.plugin.comparing import insert_by_height
@@ -88,8 +95,6 @@ def test_a_result_file_can_be_written_again_while_its_layers_are_open(cover, tmp
 
 
 def test_sinks_share_a_geopackage_and_spare_its_other_layers(cover, tmp_path):
-    import processing
-
     output = tmp_path / "mine.gpkg"
     processing.run(
         "native:savefeatures", {"INPUT": cover["TOWNS"], "OUTPUT": str(output), "LAYER_NAME": "notes"}
@@ -155,3 +160,32 @@ def test_a_choice_is_given_by_word_or_by_position(cover):
 def test_a_fraction_of_a_unit_is_refused_rather_than_rounded(cover):
     with pytest.raises(QgsProcessingException, match="whole number"):
         run_algorithm("maxcoverage", **{**cover, "UNITS": 1.5})
+
+
+def test_a_table_saved_as_a_shapefile_takes_no_other_files_name(cover, tmp_path):
+    towns = tmp_path / "towns.csv"
+    towns.write_text(content := "code,demand\na,5\nb,9\n")
+    results = run_algorithm(
+        "maxcoverage", **{**cover, "TOWNS": str(towns)}, OUTPUT_TOWNS=str(tmp_path / "towns.shp")
+    )
+    assert towns.read_text() == content
+    assert rows_of(results["OUTPUT_TOWNS"], "code", "served") == [("a", "5"), ("b", "9")]
+
+
+@pytest.mark.parametrize(("read", "written"), [("dbf", "shp"), ("shp", "dbf")])
+def test_an_output_never_overwrites_a_part_of_an_input_shapefile(cover, tmp_path, read, written):
+    processing.run("native:savefeatures", {"INPUT": cover["TOWNS"], "OUTPUT": str(tmp_path / "towns.shp")})
+    before = contents_of(tmp_path)
+    parameters = {**cover, "TOWNS": str(tmp_path / f"towns.{read}")}
+    with pytest.raises(QgsProcessingException, match='would overwrite the input "Towns"'):
+        run_algorithm("maxcoverage", **parameters, SITES=str(tmp_path / f"towns.{written}"))
+    assert contents_of(tmp_path) == before
+
+
+def test_a_replaced_shapefile_keeps_no_index_of_the_old_shapes(cover, tmp_path):
+    path = str(tmp_path / "sites.shp")
+    run_algorithm("maxcoverage", **cover, SITES=path)
+    assert QgsVectorLayer(path).dataProvider().createSpatialIndex()
+    run_algorithm("maxcoverage", **{**cover, "UNITS": 2}, SITES=path)
+    around_d = QgsRectangle(600_000, 7_700_000, 700_000, 7_900_000)
+    assert [site["site"] for site in QgsVectorLayer(path).getFeatures(around_d)] == ["d"]
