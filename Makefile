@@ -5,11 +5,12 @@ PROVISION ?= sh tools/provision.sh
 # Debian 12 has QGIS 3.22, 13 has 3.40, and testing 3.44.
 SUITES ?= bookworm trixie testing
 
-BIN := .venv/bin
-READY := .venv/ready
-SHIPPED := __init__.py __main__.py api.py compiled.py interface plugin processing_algorithms jobs geodata solvers
+VENV := .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/ready
+SOURCES = $(shell $(PYTHON) -c 'from tools.package import SOURCES; print(*SOURCES)')
 
-.PHONY: demo test test-core test-qgis test-versions lint package generated system compiled
+.PHONY: demo test test-core test-qgis test-versions test-oldest lint package generated system compiled
 
 demo: system package
 	$(QGIS_PYTHON) -m tools.demo
@@ -26,15 +27,18 @@ test-qgis: $(READY)
 test-versions:
 	for suite in $(SUITES); do sh tools/in_debian.sh $$suite compiled test-qgis || exit; done
 
+test-oldest:
+	$(MAKE) test VENV=.build/oldest PINS="$(shell sed -n 's/>=\([^,]*\),.*/==\1/p' requirements.txt)"
+
 # mypy names a package after its folder, so it looks at this one through a link.
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	link=$$(mktemp -d) && trap 'rm -r "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/alcance" && cd "$$link" && \
 		alcance/$(BIN)/mypy --config-file alcance/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" \
-		$(addprefix alcance/,$(SHIPPED))
+		$(addprefix alcance/,$(SOURCES))
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/bandit -q -r $(SHIPPED)
+	$(BIN)/bandit -q -r $(SOURCES)
 
 package:
 	$(PYTHON) -m tools.package
@@ -52,6 +56,6 @@ compiled: $(READY)
 	$(BIN)/alcance setup
 
 $(READY): requirements.txt pyproject.toml | system
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --only-binary=:all: --editable '.[dev]'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --only-binary=:all: --editable '.[dev]' $(PINS)
 	touch $@

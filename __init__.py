@@ -1,6 +1,6 @@
 """Alcance plans public health services: where units go, whom they serve, how the rest is reached.
 
-QGIS loads this file, so it imports nothing. The Python API is ``alcance.jobs``.
+QGIS loads this file, so it imports nothing. The Python API is ``alcance.api``.
 """
 
 

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import (
-    QgsProject,
-    QgsReferencedRectangle,
-    QgsVectorLayer,
-)
+from qgis.core import QgsProject, QgsReferencedRectangle, QgsVectorLayer
 
-from .headless import ROOT, headless_qgis
-from .package import build_zip
+from .headless import headless_qgis
+from .package import ROOT, build_zip
 from .qgis_profile import Profile
 
 DEMO = ROOT / "demo"

@@ -16,7 +16,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QPointF
 
-from .headless import ROOT, headless_qgis
+from .headless import headless_qgis
+from .package import ROOT
 
 FOLDER = ROOT / "resources" / "models"
 Source = QgsProcessingModelChildParameterSource

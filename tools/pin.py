@@ -6,7 +6,6 @@ It only ever adds lines. A line that stops being true is a broken promise, and f
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from alcance import api
 from alcance.interface.catalogue import all_specs
@@ -15,7 +14,9 @@ from alcance.interface.options import Option
 from alcance.interface.spec import JobSpec
 from alcance.plugin.layout import options as printlayout
 
-RECORD = Path(__file__).resolve().parent.parent / "tests" / "project" / "public_interface.txt"
+from .package import ROOT
+
+RECORD = ROOT / "tests" / "project" / "public_interface.txt"
 
 
 def present_interface() -> dict[str, set[str]]:

@@ -15,5 +15,7 @@ fi
 as_root=$([ "$(id -u)" = 0 ] || echo sudo)
 echo "Installing:$missing"
 $as_root apt-get update -qq || echo "Some package lists could not be refreshed; going on with the others." >&2
+# A machine that has just started is often still installing its updates.
 # shellcheck disable=SC2086
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
+    --no-install-recommends $missing >/dev/null

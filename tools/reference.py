@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from alcance.interface.catalogue import all_specs
 from alcance.interface.kinds import Choice, Flag, Integer, Number, Several
@@ -13,8 +12,10 @@ from alcance.interface.spec import GROUPS, JobSpec
 from alcance.jobs.core.arguments import placeholder
 from alcance.plugin.layout import options as printlayout
 
+from .package import ROOT
+
 SPECS = [*all_specs(), printlayout.SPEC]
-PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference.md"
+PAGE = ROOT / "docs" / "reference.md"
 INTRODUCTION = """# Reference
 
 <!-- Written by `make generated` from interface/specs. Edit those, not this page. -->

@@ -1,4 +1,4 @@
-"""Lists the texts that lack a Portuguese translation: ``python tools/translations.py [PATH...]``."""
+"""Lists the texts that lack a Portuguese translation: ``python -m tools.translations [PATH...]``."""
 
 from __future__ import annotations
 
@@ -14,8 +14,7 @@ from alcance.interface.options import Option, Options
 from alcance.interface.spec import Figure, JobSpec, Output
 from alcance.interface.text import translations
 
-ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ("compiled.py", "interface", "plugin", "processing_algorithms", "jobs", "geodata", "solvers")
+from .package import ROOT, SOURCES
 
 
 def source_files(paths: Iterable[Path] = ()) -> list[Path]:

@@ -1,5 +1,4 @@
 import ast
-import configparser
 import re
 import shutil
 import sys
@@ -12,7 +11,7 @@ import pytest
 from support.commands import REPOSITORY, run
 
 from alcance.interface.about import version
-from tools.package import build_zip
+from tools.package import build_zip, missing_metadata, read_metadata
 from tools.translations import source_files
 
 
@@ -40,14 +39,14 @@ def test_the_zip_meets_the_rules_of_the_plugin_repository(archive):
         for name in names
         if re.search(r"/(tests|tools|benchmarks|\.[^/]*)/|\.(sh|bat|exe|so|pyc|nb.)$", name)
     ]
-    metadata = configparser.ConfigParser(interpolation=None)
-    metadata.read_string(archive.read("alcance/metadata.txt").decode())
-    general = metadata["general"]
-    assert all(
-        general[key] for key in ("name", "qgisMinimumVersion", "description", "about", "version", "author")
-    )
+    assert not [file.filename for file in archive.filelist if file.external_attr >> 16 & 0o111]
+    # The project has no public address yet.
+    assert set(missing_metadata()) <= {"email", "homepage", "repository", "tracker"}
+    general = read_metadata()
     assert (general["qgisMaximumVersion"], general["hasProcessingProvider"]) == ("4.99", "yes")
-    assert {"alcance/LICENSE", "alcance/__init__.py", f"alcance/{general['icon']}"} <= set(names)
+    assert {f"alcance/{name}" for name in ("LICENSE", "__init__.py", "metadata.txt", general["icon"])} <= set(
+        names
+    )
 
 
 def test_the_version_is_the_same_everywhere():
