@@ -52,10 +52,7 @@ class Network:
 def read_network(options: ScenariosOptions, towns: Places, progress: Progress) -> Network:
     """Read the units and the distances. A fault in one group's rows leaves that group out."""
     rules = options.convert(
-        CoverageRulesOptions,
-        keep_field=options.units_field,
-        existing_field=options.units_field,
-        site_keep_field=options.site_units_field,
+        CoverageRulesOptions, keep_field=options.units_field, site_keep_field=options.site_units_field
     )
     labels = _labels(towns, options.group_field)
     unreadable = {}

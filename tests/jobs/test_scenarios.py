@@ -142,12 +142,16 @@ def test_a_scenario_that_cannot_meet_a_guarantee_is_reported_beside_the_others()
     assert result.summary["shown_plan"] == "all_move"
 
 
-def test_separate_sites_move_units_between_them():
+@pytest.mark.parametrize(
+    ("fields", "named"),
+    [({"units": [1, 0]}, None), ({"public": [1, 0]}, "public"), ({"public": [1, 0], "units": 2}, "public")],
+)
+def test_separate_sites_move_the_units_of_the_field_named(fields, named):
     towns = pd.DataFrame({"code": ["a", "b"], "demand": [30, 80], "uf": "X"})
-    sites = pd.DataFrame({"code": ["H1", "H2"], "units": [1, 0], "uf": "X"})
+    sites = pd.DataFrame({"code": ["H1", "H2"], "uf": "X", **fields})
     trips = [("a", "H1", 5), ("H1", "a", 5), ("b", "H2", 7), ("H2", "b", 9)]
     matrix = pd.DataFrame(trips, columns=["origin", "destination", "km"])
-    result = scenarios(towns=towns, site_layer=sites, matrix=matrix, group_field="uf")
+    result = scenarios(towns=towns, site_layer=sites, site_units_field=named, matrix=matrix, group_field="uf")
     assert result.layers["moves"][["origin", "destination"]].to_numpy().tolist() == [["H1", "H2"]]
     assert (result.summary["gain"], result.summary["person_km"]) == (50, 560)
 
