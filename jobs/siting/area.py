@@ -246,6 +246,15 @@ def _read_regions(
     if site_field is None and np.all(home >= 0):
         return Regions(groups.names, groups.of_town, groups.of_town[home])
     of_site = _numbered(_labels(sites, site_field or field), groups.names)
+    apart = np.flatnonzero((home >= 0) & (of_site != groups.of_town[home]))
+    if len(apart):
+        raise InputError(
+            tr(
+                "In {file}, {sites} have a town's id but not its region: correct either region field.",
+                file=sites.table.name,
+                sites=sites.describe(apart),
+            )
+        )
     strays = np.flatnonzero(of_site < 0)
     if len(strays):
         progress.warn(

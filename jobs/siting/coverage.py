@@ -100,12 +100,13 @@ class Case:
 
     def reasons(self, problem: Problem, placing: Placing) -> NDArray[Any]:
         """Return why each town is not fully served."""
-        reasons = layers.unserved_reasons(placing, self.reach, whole_towns=problem.whole_towns).astype(object)
-        if problem.km_price or np.isfinite(problem.km_cap):
-            has_room = (problem.capacity * placing.units > placing.load)[problem.site]
-            passed_over = total_by(problem.town, has_room, problem.town_count) > 0
-            reasons[passed_over & (reasons == "capacity_used_up")] = "travel_too_long"
-        return reasons
+        return layers.unserved_reasons(
+            placing,
+            self.reach,
+            whole_towns=problem.whole_towns,
+            usable=problem.own_served(placing.units) + problem.spare(placing.units),
+            saves_travel=problem.km_cap < np.inf,
+        )
 
     def result(self, problem: Problem, outcome: Outcome) -> Result:
         """Verify a plan and return its layers and summary."""

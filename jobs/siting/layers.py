@@ -19,14 +19,22 @@ from .reach import Reach
 Columns = Mapping[str, Any]
 
 
-def unserved_reasons(placing: Placing, reach: Reach, *, whole_towns: bool = False) -> NDArray[np.str_]:
+def unserved_reasons(
+    placing: Placing,
+    reach: Reach,
+    *,
+    whole_towns: bool = False,
+    usable: Integers | None = None,
+    saves_travel: bool = False,
+) -> NDArray[np.str_]:
     """Return a key of ``REASONS`` for each town that is not fully served.
 
-    ``reach`` includes the pairs that cross a border.
+    ``reach`` includes the pairs that cross a border. ``usable`` is the capacity that the rules let each site
+    use, when that is not all of it.
     """
     area = placing.area
     unserved = area.demand - placing.received
-    free = (area.capacity * placing.units - placing.load)[reach.site]
+    free = ((area.capacity * placing.units if usable is None else usable) - placing.load)[reach.site]
     is_open, inside = placing.units[reach.site] > 0, ~reach.crosses_border
     has_room = is_open & (free >= (unserved[reach.town] if whole_towns else 1))
 
@@ -36,6 +44,7 @@ def unserved_reasons(placing: Placing, reach: Reach, *, whole_towns: bool = Fals
     candidate = area.candidate[reach.site]
     causes = [
         (unserved == 0, ""),
+        (any_site(has_room & inside) & saves_travel, "travel_too_long"),
         (any_site(is_open & inside), "capacity_used_up"),
         (any_site(has_room & ~inside), "region_border"),
         (any_site(candidate & inside), "no_unit_in_reach"),

@@ -86,13 +86,15 @@ def _site_faults(books: _Books, rules: Rules, site: int) -> list[str]:
     at_home = books.demand[home] if home >= 0 else 0
     dedicated = (at_home - 1) // capacity if rules.dedicate and area.most[site] and capacity else 0
     dedicated = min(max(dedicated, 0), int(area.most[site]))
+    # Units that do nothing never finish their town, so all of them count as dedicated to it.
+    has_undedicated = units > dedicated and not (rules.dedicate and capacity == 0)
     broken = {
         "whole_units": units != int(units),
         "kept_units": units < area.kept[site],
         "candidate": units > area.most[site],
         "capacity": rules.capacitated and load > units * capacity,
         "host_first": rules.host_rule == "first" and load > own and own < at_home,
-        "host_full": rules.host_rule == "full" and units > dedicated and own < at_home,
+        "host_full": rules.host_rule == "full" and has_undedicated and own < at_home,
         "dedicated_units": units < dedicated or (not rules.whole_towns and own < dedicated * capacity),
         "least_utilisation": units > area.kept[site]
         and load < rules.min_utilisation * units * capacity - SLACK,

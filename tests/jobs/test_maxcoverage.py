@@ -121,6 +121,12 @@ def test_every_unserved_exam_has_its_reason():
     ]
 
 
+def test_a_border_is_not_blamed_when_the_host_rule_keeps_the_unit_beyond_it_idle():
+    road = on_a_road(at=[0, 10], demand=[150, 20], kept=[1, 0], region=["x", "y"])
+    result = plan(road, units=1, keep_field="kept", region_field="region", whole_towns=True)
+    assert reasons_of(result) == ["capacity_used_up", "no_unit_in_reach"]
+
+
 def test_each_unit_is_listed_with_its_towns():
     result = plan(
         on_a_road(at=[0, 10], demand=[120, 61], hospital=[1, 0]), units=2, candidate_field="hospital"
@@ -152,6 +158,24 @@ def test_sites_that_share_ids_with_far_towns_are_refused():
     hospitals = pd.DataFrame({"code": ["A", "B"], "latitude": -20.0, "longitude": [-42.0, -42.1]})
     with pytest.raises(InputError, match="ids of towns that lie elsewhere"):
         plan(road, units=1, site_layer=hospitals)
+
+
+def test_a_site_in_another_region_than_its_own_town_is_refused():
+    road = on_a_road(at=[0, 10], demand=[5, 5], region=["x", "y"])
+    with pytest.raises(InputError, match=r"Town A \(A\) have a town's id but not its region"):
+        plan(
+            road,
+            units=1,
+            region_field="region",
+            site_layer=road["towns"].assign(region="y"),
+            site_region_field="region",
+        )
+
+
+def test_a_kept_unit_without_capacity_does_not_stop_dedication():
+    road = on_a_road(at=[0, 10], demand=[5, 5], each=[0, 20], kept=[1, 0])
+    result = plan(road, units=2, capacity_field="each", keep_field="kept", host_rule="full", dedicate=True)
+    assert (units_of(result), result.summary["served"]) == ({"A": 1, "B": 1}, 10)
 
 
 def test_dedicated_units_make_the_rule_full_possible():

@@ -81,6 +81,12 @@ def test_towns_passed_over_for_their_distance_are_told_apart():
     assert result.layers["towns"]["reason"].tolist() == ["", "travel_too_long"]
 
 
+def test_a_whole_town_that_does_not_fit_is_not_said_to_be_too_far():
+    region = towns_on_a_road((0, 40), (30, 20), (10, 90), hospital=[1, 0, 0])
+    result = pareto(**region.inputs, candidate_field="hospital", whole_towns=True, units=1, points=2, show=2)
+    assert result.layers["towns"]["reason"].tolist() == ["", "travel_too_long", "capacity_used_up"]
+
+
 def test_poor_plans_from_the_solver_leave_no_dominated_point_and_no_false_bound(monkeypatch):
     def careless(problem, budget, **options):
         poorer = replace(problem, units=problem.units - (not problem.km_price))
