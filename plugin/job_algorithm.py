@@ -26,7 +26,7 @@ from . import environment
 from .algorithm import SpecAlgorithm
 from .child import CancelledError
 from .loading import Presentation, load_on_completion, store_style
-from .overwriting import would_overwrite
+from .overwriting import versions_of, would_overwrite
 from .parameters import file_filter, texts_of
 from .running import JobRun
 from .sinks import Sink, open_layer, sink_parameter
@@ -87,6 +87,8 @@ class _AlgorithmRun:
         self._files: dict[str, Path] = {}
         # Whether the GeoPackage of all the layers is the user's, so that the project may point into it.
         self._is_kept = False
+        # Unset until the job starts.
+        self._versions_before: set[tuple[Path, int]] | None = None
         requested = (
             Sink.requested(output, algorithm.parameterDefinition(spec.sink_name(output)), parameters, context)
             for output in spec.all_outputs
@@ -98,8 +100,8 @@ class _AlgorithmRun:
         flags = self._option_flags(scratch)
         geopackage, layer_flags = self._layer_flags()
         self._protect_inputs()
-        written = [geopackage, *self._files.values(), *(sink.file for sink in self._sinks if sink.file)]
-        summary = self._job.run(python, flags + layer_flags, written)
+        self._versions_before = versions_of(self._destinations())
+        summary = self._job.run(python, flags + layer_flags, [geopackage, *self._destinations()])
         return {
             **{self._spec.figure_name(figure): summary.get(figure.name) for figure in self._spec.all_figures},
             **{name: str(path) for name, path in self._files.items()},
@@ -109,10 +111,18 @@ class _AlgorithmRun:
 
     def after_cancel(self) -> dict[str, Any]:
         """Point to what a cancelled study had found. QGIS loads no layers after a cancel."""
+        if self._versions_before is not None:
+            for path, _ in sorted(versions_of(self._destinations()) - self._versions_before):
+                self._feedback.pushWarning(
+                    tr("{path} was already written when the run was cancelled.", path=path)
+                )
         if self._job.partial_file is None:
             return {}
         self._feedback.pushWarning(tr("What was found so far is in {path}.", path=self._job.partial_file))
         return {"OUTPUT": str(self._job.partial_file)}
+
+    def _destinations(self) -> list[Path]:
+        return [*self._files.values(), *(sink.file for sink in self._sinks if sink.file)]
 
     def _option_flags(self, scratch: Path) -> list[str]:
         flags = [flag_of(sink.output.switch) for sink in self._sinks if sink.output.switch]

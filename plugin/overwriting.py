@@ -12,7 +12,7 @@ _SHAPEFILE_EXTRAS = (".qix", ".sbn", ".sbx", ".qpj")
 
 
 def would_overwrite(output: Path, tables: Iterable[str], source: Path, source_layer: str | None) -> bool:
-    """Tell whether writing ``tables`` into ``output`` changes an input. A GeoPackage keeps its other layers."""
+    """Tell whether writing ``tables`` to ``output`` changes an input. A GeoPackage keeps other layers."""
     if not any(written.samefile(read) for written in _files_of(output) for read in _files_of(source)):
         return False
     if output.suffix.lower() != ".gpkg" or not source_layer:
@@ -35,6 +35,12 @@ def unused_path(path: Path) -> Path:
     """Return ``path``, or else the first of ``name_2``, ``name_3``... that no file has."""
     numbered = (path.with_stem(f"{path.stem}_{number}") for number in count(2))
     return next(free for free in numbered if not free.exists()) if path.exists() else path
+
+
+def versions_of(paths: Iterable[Path]) -> set[tuple[Path, int]]:
+    """Return each file among ``paths``, or in them, with the time when it was last written."""
+    files = (file for path in paths for file in (path.iterdir() if path.is_dir() else [path]))
+    return {(file, file.stat().st_mtime_ns) for file in files if file.is_file()}
 
 
 def _files_of(path: Path) -> list[Path]:

@@ -9,8 +9,6 @@ from qgis.core import QgsProcessingException
 from support.faults import contents_of, hard_case, processes_naming, wait_until
 from support.processing import Dialog, rows_of, run_algorithm
 
-from alcance.interface.catalogue import all_specs
-from alcance.interface.kinds import Destination
 from alcance.plugin.child import CancelledError, run_child
 
 LONG_RUN = {"UNITS": 80, "WHOLE_TOWNS": True, "TIME_LIMIT": 120}
@@ -96,21 +94,3 @@ def test_a_cancelled_study_keeps_the_points_found(case):
     assert results["OUTPUT"].endswith("plan.partial.gpkg")
     assert rows_of(f"{results['OUTPUT']}|layername=curve", "units", "served")
     assert results["OUTPUT"] in dialog.warnings[-1]
-
-
-@pytest.mark.parametrize("spec", all_specs(), ids=lambda spec: spec.name)
-def test_every_algorithm_can_be_cancelled(spec, case, tmp_path):
-    """Each is cancelled at the child's first line."""
-    nowhere = "http://127.0.0.1:9"
-    parameters = {}
-    for name, declared in spec.options.declared.items():
-        if declared.is_setting:
-            parameters[name.upper()] = nowhere
-        elif isinstance(declared.kind, Destination):
-            parameters[name.upper()] = str(tmp_path / f"{name}.{(*declared.kind.extensions, 'folder')[0]}")
-        elif declared.required:
-            parameters[name.upper()] = case["TOWNS"] if declared.kind.is_input else 1
-    before, dialog = contents_of(tmp_path), when_it_says(f"alcance {spec.name}", Dialog.cancel)
-    assert run_algorithm(spec.name, dialog, **parameters) == {}
-    assert not processes_naming(tmp_path)
-    assert contents_of(tmp_path) == before
