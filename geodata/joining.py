@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -17,14 +16,13 @@ from ..interface.progress import Progress
 from ..interface.sources import TableOptions
 from ..interface.text import list_some, tr
 from . import keys
-from .keys import Texts
+from .keys import NO_TOWN, Texts, towns_of_codes
+from .nearby import nearest_towns, towns_around
 from .places import Places
-from .positions import WGS84, Coordinates, locate, points_at, transform
+from .positions import locate
 from .tables import Table
 
 Indexes = NDArray[np.intp]
-NO_TOWN = -1
-_EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True)
@@ -132,27 +130,6 @@ def _areas(labels: Texts, is_area: NDArray[np.bool_]) -> tuple[Indexes, Texts]:
     return areas, different
 
 
-def towns_of_codes(codes: Texts, towns: Places) -> Indexes:
-    """Return the town with each code. A 6-digit code is the 7-digit one without its check digit."""
-    exact = {code: index for index, code in enumerate(towns.ids)}
-    shortened: dict[str, int] = {}
-    for code, index in exact.items():
-        if len(code) == 7 and code.isdigit():
-            shortened[code[:6]] = NO_TOWN if code[:6] in shortened else index
-
-    @cache
-    def town_of(label: str) -> int:
-        code = keys.town_code(label)
-        return exact.get(code, shortened.get(code, exact.get(code[:6], NO_TOWN)))
-
-    # The many tracts of a town start alike, and are looked up once.
-    starts = (code[:7] if len(code) == 15 and code.isdigit() else code for code in codes)
-    found = [
-        exact[code] if code in exact else town_of(start) for code, start in zip(codes, starts, strict=True)
-    ]
-    return np.array(found, dtype=np.intp)
-
-
 def _by_id(table: Table, towns: Places, id_field: str, is_town: NDArray[np.bool_]) -> Join:
     areas, labels = _areas(table.ids(id_field, allow_empty=True), is_town)
     town_of_area = towns_of_codes(labels, towns)
@@ -228,9 +205,9 @@ def _by_position(table: Table, towns: Places, rules: JoinRules, progress: Progre
         [tr("row {rows}", rows=str(row)) for row in table.row_numbers[first_rows]], dtype=object
     )
     if has_outlines:
-        yield Join("position", areas, _towns_around(lonlat[first_rows], towns), labels, has_parts=True)
+        yield Join("position", areas, towns_around(lonlat[first_rows], towns), labels, has_parts=True)
     elif rules.nearest_km:
-        nearest = _nearest_towns(lonlat[first_rows], towns, rules.nearest_km)
+        nearest = nearest_towns(lonlat[first_rows], towns, rules.nearest_km)
         if (nearest != NO_TOWN).any():
             progress.warn(
                 tr(
@@ -241,36 +218,6 @@ def _by_position(table: Table, towns: Places, rules: JoinRules, progress: Progre
                 )
             )
         yield Join("nearest", areas, nearest, labels, has_parts=True)
-
-
-def _towns_around(lonlat: Coordinates, towns: Places) -> Indexes:
-    points = points_at(transform(lonlat, WGS84, towns.crs or WGS84))
-    outlines = shapely.make_valid(towns.positions.shapes)
-    town, point = shapely.STRtree(points).query(outlines, predicate="intersects")
-    # A point on a border, or where outlines overlap, counts once: in the first town.
-    found = np.full(len(points), len(towns), dtype=np.intp)
-    np.minimum.at(found, point, town)
-    return np.where(found == len(towns), NO_TOWN, found)
-
-
-def on_sphere(lonlat: Coordinates) -> Coordinates:
-    """Return unit vectors from the centre of the Earth."""
-    longitude, latitude = np.radians(lonlat).T
-    across = np.cos(latitude)
-    return np.column_stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
-
-
-def _nearest_towns(lonlat: Coordinates, towns: Places, within_km: float) -> Indexes:
-    from scipy.spatial import KDTree
-
-    placed, known = np.flatnonzero(~np.isnan(towns.lonlat[:, 0])), ~np.isnan(lonlat[:, 0])
-    chord = 2 * np.sin(min(within_km / _EARTH_RADIUS_KM, np.pi) / 2)
-    _, nearest = KDTree(on_sphere(towns.lonlat[placed])).query(
-        on_sphere(lonlat[known]), distance_upper_bound=chord
-    )
-    found = np.full(len(lonlat), NO_TOWN, dtype=np.intp)
-    found[known] = np.append(placed, NO_TOWN)[nearest]
-    return found
 
 
 def ambiguity(file: str, towns: Places, ambiguous: Iterable[int]) -> str:

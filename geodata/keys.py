@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,12 @@ from numpy.typing import NDArray
 from ..interface.states import STATES
 from .places import Places
 from .tables import Table
-from .tables.cells import each_cell, id_of, plain_words, text_of
+from .tables.cells import id_of, plain_words, text_of
+from .tables.columns import each_cell
 from .titles import selections
 
 Texts = NDArray[np.object_]
+NO_TOWN = -1
 STATE_FIELDS = (
     "uf",
     "sigla_uf",
@@ -64,6 +67,27 @@ def town_code(cell: object) -> str:
     code = id_of(cell)
     found = _TOWN_CODE.fullmatch(code) or _TRACT_CODE.fullmatch(code)
     return found[1] if found else ""
+
+
+def towns_of_codes(codes: Texts, towns: Places) -> NDArray[np.intp]:
+    """Return the town with each code. A 6-digit code is the 7-digit one without its check digit."""
+    exact = {code: index for index, code in enumerate(towns.ids)}
+    shortened: dict[str, int] = {}
+    for code, index in exact.items():
+        if len(code) == 7 and code.isdigit():
+            shortened[code[:6]] = NO_TOWN if code[:6] in shortened else index
+
+    @cache
+    def town_of(label: str) -> int:
+        code = town_code(label)
+        return exact.get(code, shortened.get(code, exact.get(code[:6], NO_TOWN)))
+
+    # The many tracts of a town start alike, and are looked up once.
+    starts = (code[:7] if len(code) == 15 and code.isdigit() else code for code in codes)
+    found = [
+        exact[code] if code in exact else town_of(start) for code, start in zip(codes, starts, strict=True)
+    ]
+    return np.array(found, dtype=np.intp)
 
 
 def split_name(cell: object) -> tuple[str, str]:

@@ -18,7 +18,8 @@ from ..interface.errors import InputError
 from ..interface.options import SourceLike
 from ..interface.progress import Progress
 from ..interface.text import list_some, tr
-from .positions import Coordinates, Positions, Shapes, locate
+from .earth import Coordinates
+from .positions import Positions, Shapes, locate
 from .tables import Table, limits, read_table
 
 NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from ..interface.errors import InputError
 from ..interface.text import tr
+from .earth import WGS84, Coordinates, is_unlabelled, reproject
 from .tables import Table
 
-WGS84 = CRS.from_epsg(4326)
 # Short enough to survive in a Shapefile.
 SEAT_FIELDS = ("seat_lon", "seat_lat")
 _LONGITUDES = ("longitude", "lon", "long", "lng")
@@ -23,7 +23,6 @@ _LATITUDES = ("latitude", "lat")
 _BRAZIL = (-74.5, -34.5, -28.0, 6.0)
 
 Shapes = NDArray[np.object_]
-Coordinates = NDArray[np.float64]
 
 
 @dataclass
@@ -71,14 +70,6 @@ def points_at(coordinates: Coordinates) -> Shapes:
     return points
 
 
-def transform(coordinates: Coordinates, source: CRS, target: CRS) -> Coordinates:
-    """Return x and y in another CRS."""
-    if source == target:
-        return coordinates.copy()
-    transformer = Transformer.from_crs(source, target, always_xy=True)
-    return np.column_stack(transformer.transform(coordinates[:, 0].tolist(), coordinates[:, 1].tolist()))
-
-
 def _nowhere(table: Table, fault: str | None = None) -> Positions:
     """Return no positions. Faulty coordinates deserve a warning; having none does not."""
     nothing = np.full(len(table), None, dtype=object)
@@ -104,8 +95,7 @@ def _from_shapes(table: Table, shapes: Shapes, crs: Any) -> Positions:
     if not known.any():
         return _nowhere(table)
     warnings = []
-    # A GeoPackage without a CRS names a placeholder for one.
-    crs = WGS84 if crs is None or crs.name.lower().startswith("undefined") else crs.to_2d()
+    crs = WGS84 if is_unlabelled(crs) else crs.to_2d()
     if crs.is_geographic:
         swapped = _swapped(xy)
         if swapped.any():
@@ -137,7 +127,7 @@ def _from_shapes(table: Table, shapes: Shapes, crs: Any) -> Positions:
     if all(map(table.find, SEAT_FIELDS)):
         seats = _read_degrees(table, SEAT_FIELDS)
         seated = np.isfinite(seats).all(axis=1)
-        lonlat[seated], xy[seated] = seats[seated], transform(seats[seated], WGS84, crs)
+        lonlat[seated], xy[seated] = seats[seated], reproject(seats[seated], WGS84, crs)
     return Positions(crs, shapes, points_at(xy), lonlat, warnings)
 
 
@@ -172,7 +162,7 @@ def _swapped(xy: Coordinates) -> NDArray[np.bool_]:
 def _to_degrees(table: Table, xy: Coordinates, crs: CRS) -> Coordinates:
     known = ~np.isnan(xy[:, 0])
     try:
-        lonlat = transform(xy, crs, WGS84)
+        lonlat = reproject(xy, crs, WGS84)
     except ProjError:
         lonlat = np.full_like(xy, np.nan)
     impossible = known & ~(np.abs(lonlat) <= (180, 90)).all(axis=1)

@@ -12,11 +12,12 @@ from ..geodata.facilities import cnes
 from ..geodata.facilities.hospitals import count_hospitals
 from ..geodata.facilities.regions import read_regions
 from ..geodata.facilities.tally import Numbers, Tally
-from ..geodata.facilities.units import UnitRules, count_units, not_equipment
+from ..geodata.facilities.unit_fields import UnitRules
+from ..geodata.facilities.units import count_units, not_equipment
 from ..geodata.joining import JoinRules
 from ..geodata.places import Places, read_towns
 from ..geodata.tables import Table, read_table
-from ..geodata.tables.table import number_column, rounded_sum
+from ..geodata.tables.columns import number_column, rounded_sum
 from ..interface.errors import InputError
 from ..interface.progress import Progress
 from ..interface.specs.attachequipment import SPEC, AttachEquipmentOptions

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from ..geodata import keys
+from ..geodata.earth import WGS84, Coordinates, reproject
 from ..geodata.joining import Join, JoinRules, ambiguity, join_rows
 from ..geodata.places import Places, read_towns
 from ..geodata.population import groups
@@ -22,17 +23,9 @@ from ..geodata.population.counting import (
 from ..geodata.population.groups import EVERYONE, Group
 from ..geodata.population.layouts import LayoutRules, read_layout
 from ..geodata.population.rates import read_columns, read_group
-from ..geodata.positions import (
-    SEAT_FIELDS,
-    WGS84,
-    Coordinates,
-    coordinate_fields,
-    locate,
-    points_at,
-    transform,
-)
+from ..geodata.positions import SEAT_FIELDS, coordinate_fields, locate, points_at
 from ..geodata.tables import Table, read_table
-from ..geodata.tables.table import number_column, rounded_sum
+from ..geodata.tables.columns import number_column, rounded_sum
 from ..geodata.titles import title_lines
 from ..interface.errors import InputError
 from ..interface.progress import Progress
@@ -224,4 +217,4 @@ def _move_to_centres(layer: pd.DataFrame, towns: Places, centres: Coordinates, p
     if fields := coordinate_fields(towns.table):
         layer[list(fields)] = centres
     if towns.crs:
-        layer.loc[is_point, "geometry"] = points_at(transform(centres, WGS84, towns.crs))[is_point]
+        layer.loc[is_point, "geometry"] = points_at(reproject(centres, WGS84, towns.crs))[is_point]

@@ -13,7 +13,7 @@ import shapely
 from ..geodata.ibge import Ibge
 from ..geodata.places import Places, read_places
 from ..geodata.positions import SEAT_FIELDS, points_at
-from ..geodata.tables.table import rounded_sum
+from ..geodata.tables.columns import rounded_sum
 from ..interface.progress import Progress
 from ..interface.sources import STATUS_FIELD, chosen_states
 from ..interface.specs.attachpopulation import AttachPopulationOptions

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from ..geodata.areas import STATE_BOXES, Box, regions_of
+from ..geodata.earth import WGS84, reproject
 from ..geodata.files import replacing
-from ..geodata.matrix.straight import reproject
 from ..geodata.positions import locate
-from ..geodata.roads.areas import STATE_BOXES, Box, regions_of
 from ..geodata.roads.extracts import roads_of_region
 from ..geodata.roads.osm import Osm, merge
 from ..geodata.roads.pbf_writing import write_pbf
@@ -73,7 +73,7 @@ def _extent_of(table: Table, progress: Progress) -> Box:
     for warning in positions.warnings:
         progress.warn(warning)
     xy = np.vstack([shapely.get_coordinates(shapes) for shapes in (positions.shapes, positions.points)])
-    lonlat = reproject(xy, positions.crs, 4326)
+    lonlat = reproject(xy, positions.crs, WGS84)
     lonlat = lonlat[np.isfinite(lonlat).all(axis=1)]
     return Box(*lonlat.min(axis=0).tolist(), *lonlat.max(axis=0).tolist())
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geodata.matrix.straight import geodesic_km
+from ..geodata.earth import geodesic_km
 from ..geodata.places import Places, read_places, read_towns
 from ..interface.common import TownsOptions
 from ..interface.progress import Progress

@@ -11,7 +11,7 @@ from ..geodata.places import Places, read_towns
 from ..geodata.population.counting import read_counts
 from ..geodata.population.groups import EVERYONE, WOMEN, Group, group_of_field, require_total
 from ..geodata.population.rates import read_rates
-from ..geodata.tables.table import number_column, rounded_sum
+from ..geodata.tables.columns import number_column, rounded_sum
 from ..interface.errors import InputError
 from ..interface.progress import Progress
 from ..interface.sources import STATUS_FIELD

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..geodata.matrix.pairs import Cutoff, Pairs, matrix_frame
-from ..geodata.matrix.reading import ESTIMATED_FIELD
-from ..geodata.matrix.straight import from_lonlat
+from ..geodata.earth import from_lonlat
+from ..geodata.matrix.pairs import ESTIMATED_FIELD, Cutoff, Pairs, matrix_frame
 from ..geodata.places import Places
 from ..geodata.roads.limits import MOST_DRAWN_VERTICES
 from ..geodata.roads.trips import RoadTrips, open_trips

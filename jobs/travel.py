@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from ..geodata.earth import from_lonlat
 from ..geodata.matrix.pairs import Cutoff, Floats, Indexes, Pairs, check_pair_count, join_pairs
-from ..geodata.matrix.reading import check_reach, read_matrix
-from ..geodata.matrix.straight import from_lonlat
+from ..geodata.matrix.reach import check_reach
+from ..geodata.matrix.reading import read_matrix
 from ..geodata.places import Places
 from ..interface.errors import InputError
 from ..interface.progress import Progress

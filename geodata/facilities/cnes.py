@@ -14,10 +14,10 @@ from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
 from .. import keys
-from ..joining import NO_TOWN, towns_of_codes
+from ..keys import NO_TOWN, towns_of_codes
 from ..places import Places
 from ..tables import Table
-from ..tables.cells import each_cell
+from ..tables.columns import each_cell
 from .tally import Tally
 
 TOWN_FIELD = "CODUFMUN"

@@ -12,7 +12,8 @@ from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
 from .. import keys
-from ..joining import NO_TOWN, JoinRules
+from ..joining import JoinRules
+from ..keys import NO_TOWN
 from ..places import Places
 from ..tables import Table
 from ..tables.cells import plain_words

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..joining import NO_TOWN
+from ..keys import NO_TOWN
 
 Numbers = NDArray[np.float64]
 

@@ -22,6 +22,8 @@ Objects = NDArray[np.object_]
 MOST_PAIRS = 100_000_000
 # A matrix that was cut off says so in this field, so that nobody plans beyond it.
 CUTOFF_FIELD = "cutoff_km"
+# Marks the pairs that no road joins, which were filled from the straight line.
+ESTIMATED_FIELD = "estimated"
 
 
 @dataclass(frozen=True)

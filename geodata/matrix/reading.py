@@ -12,13 +12,13 @@ from ...interface.options import SourceLike
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
 from ...interface.travel import MatrixOptions
+from ..earth import geodesic_km
 from ..places import Places
 from ..tables import Table, read_table
 from .layouts import Listing, list_trips, recorded_number
-from .pairs import CUTOFF_FIELD, Cutoff, Floats, Mask, Pairs, join_pairs
-from .straight import chord_km, geodesic_km
+from .pairs import CUTOFF_FIELD, ESTIMATED_FIELD, Floats, Mask, Pairs, join_pairs
+from .straight import chord_km
 
-ESTIMATED_FIELD = "estimated"
 _SAMPLED_TRIPS = 2000
 # Typical road km over straight km; outside this range the unit is wrong.
 _PLAUSIBLE_DETOURS = (0.5, 100.0)
@@ -66,66 +66,6 @@ def read_matrix(
     _report_gaps(listed, trips, table, progress)
     trips = _settle_directions(listed, trips, listing.is_square, options.one_direction, progress)
     return Matrix(table.name, ids, lonlat, trips, cutoff_km)
-
-
-def check_reach(matrix: Matrix, wanted: Cutoff, progress: Progress) -> None:
-    """Refuse or report a table that stops short of the trips that a plan may use."""
-    pairs, cutoff = matrix.pairs, matrix.cutoff_km
-    if cutoff is None:
-        _report_unrecorded_cutoff(matrix, wanted, progress)
-    elif wanted.km is not None and wanted.km > cutoff:
-        raise InputError(
-            tr(
-                "{file} was cut off at {cutoff} km, but this plan may use trips of {km} km: "
-                "make the matrix again with a longer cutoff.",
-                file=matrix.name,
-                cutoff=cutoff,
-                km=wanted.km,
-            )
-        )
-    elif _lacks_pairs(matrix) and (wanted == Cutoff() or _fastest_reach_km(pairs, wanted) > cutoff):
-        progress.warn(
-            tr(
-                "{file} was cut off at {cutoff} km, so longer trips count as impossible, although this plan "
-                "would allow them.",
-                file=matrix.name,
-                cutoff=cutoff,
-            )
-        )
-
-
-def _fastest_reach_km(pairs: Pairs, wanted: Cutoff) -> float:
-    if wanted.minutes is None or pairs.minutes is None:
-        return 0.0
-    moving = pairs.minutes > 0
-    return float((pairs.km[moving] / pairs.minutes[moving]).max(initial=0)) * wanted.minutes
-
-
-def _lacks_pairs(matrix: Matrix) -> bool:
-    return len(matrix.pairs) < len(matrix.ids) * (len(matrix.ids) - 1)
-
-
-def _report_unrecorded_cutoff(matrix: Matrix, wanted: Cutoff, progress: Progress) -> None:
-    """Other tools do not record a cutoff, but leave a sign: many pairs absent, and none long."""
-    pairs = matrix.pairs
-    # Too few trips show nothing.
-    if len(pairs) < 50:
-        return
-    longest = float(pairs.km.max())
-    ends = np.count_nonzero(np.bincount(pairs.origin)) * (
-        np.count_nonzero(np.bincount(pairs.destination)) - 1
-    )
-    crowded_at_the_top = np.mean(pairs.km > 0.9 * longest) > 0.05
-    needed = np.inf if wanted == Cutoff() else max(wanted.km or 0, _fastest_reach_km(pairs, wanted))
-    if len(pairs) < 0.9 * ends and crowded_at_the_top and needed > 1.02 * longest:
-        progress.warn(
-            tr(
-                "{file} seems to be cut off at {cutoff:.0f} km. Longer trips count as impossible, although "
-                "this plan would allow them.",
-                file=matrix.name,
-                cutoff=longest,
-            )
-        )
 
 
 def _merge_places(places: Sequence[Places], progress: Progress) -> tuple[list[str], Floats]:

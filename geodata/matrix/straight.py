@@ -2,38 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-import shapely
-from numpy.typing import NDArray
-from pyproj import Geod, Transformer
 
 from ...interface.progress import Progress
+from ..earth import geodesic_km, unit_vectors
 from .pairs import Floats, Indexes, Pairs, check_pair_count, join_pairs
 from .threads import batches, in_threads
 
-_ELLIPSOID = Geod(ellps="WGS84")
 # The ellipsoid curves no more tightly than this anywhere, so an angle times it never overstates a distance.
 _LEAST_RADIUS_KM = 6335.0
 _PAIRS_IN_A_BLOCK = 200_000
-
-
-def geodesic_km(start: Floats, end: Floats) -> Floats:
-    """Return the distance from each row of longitude and latitude to the same row of ``end``."""
-    metres = _ELLIPSOID.inv(start[:, 0], start[:, 1], end[:, 0], end[:, 1])[2]
-    return np.asarray(metres, dtype=np.float64) / 1000
-
-
-def from_lonlat(shapes: NDArray[Any], crs: Any) -> NDArray[Any]:
-    """Return shapes drawn in longitude and latitude in another CRS."""
-    return np.asarray(shapely.transform(shapes, lambda xy: reproject(xy, 4326, crs)), dtype=object)
-
-
-def reproject(xy: Floats, source: Any, target: Any) -> Floats:
-    """Return two or more points in another CRS, without making a Python object of each."""
-    transformer = Transformer.from_crs(source, target, always_xy=True)
-    return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
 
 
 def straight_pairs(
@@ -42,7 +20,7 @@ def straight_pairs(
     """Return the pairs whose straight line times ``factor`` is within the cutoff, which may be infinite."""
     if np.isinf(cutoff_km):
         check_pair_count(len(origins) * len(destinations))
-    starts, ends = _unit_vectors(origins), _unit_vectors(destinations)
+    starts, ends = unit_vectors(origins), unit_vectors(destinations)
     least_cosine = np.cos(min(cutoff_km / factor / _LEAST_RADIUS_KM, np.pi)) - 1e-12
 
     def measure(block: Indexes) -> Pairs:
@@ -57,11 +35,6 @@ def straight_pairs(
 
 def chord_km(lonlat: Floats, pairs: Pairs) -> Floats:
     """Return, quickly, a little less than the straight line of each trip between these positions."""
-    axes = _unit_vectors(lonlat).T.astype(np.float32)
+    axes = unit_vectors(lonlat).T.astype(np.float32)
     squares = sum((axis[pairs.origin] - axis[pairs.destination]) ** 2 for axis in axes)
     return np.asarray(_LEAST_RADIUS_KM * np.sqrt(squares))
-
-
-def _unit_vectors(lonlat: Floats) -> Floats:
-    lon, lat = np.radians(lonlat).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -13,15 +13,20 @@ from .pairs import Indexes
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
-_MOST_THREADS = 8
+_MOST_CORES = 8
+
+
+def usable_cores() -> int:
+    """Return how many of the cores that this process may run on are worth using."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_CORES)
 
 
 def in_threads(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], progress: Progress
 ) -> Iterator[Outcome]:
     """Yield each task's outcome in order, working only a little ahead so that the caller can stop."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = min(cores or 1, _MOST_THREADS)
+    threads = usable_cores()
     with ThreadPoolExecutor(threads) as pool:
         ahead = 2 * threads
         running: deque[Future[Outcome]] = deque(pool.submit(work, task) for task in tasks[:ahead])

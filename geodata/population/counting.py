@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import tr
-from ..joining import NO_TOWN, Join, on_sphere
-from ..positions import Coordinates
+from ..earth import Coordinates, unit_vectors
+from ..joining import Join
+from ..keys import NO_TOWN
 from ..tables import Table
 from .groups import EVERYONE, MEN, PEOPLE, WOMEN, Counts, Group, can_make, total
 from .layouts import Layout, Slice
@@ -157,7 +158,7 @@ def weighted_centres(counts: TownCounts, join: Join, lonlat: Coordinates, town_c
     """Return each town's mean position of its people, given each area's; NaN where it has none."""
     weights = head_count(counts.by_area)
     used = (join.town_of_area != NO_TOWN) & (weights > 0) & ~np.isnan(lonlat[:, 0])
-    towns, vectors = join.town_of_area[used], on_sphere(lonlat[used]) * weights[used, None]
+    towns, vectors = join.town_of_area[used], unit_vectors(lonlat[used]) * weights[used, None]
     x, y, z = (np.bincount(towns, axis, town_count) for axis in vectors.T)
     centres = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
     centres[np.bincount(towns, minlength=town_count) == 0] = np.nan

@@ -5,15 +5,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..earth import EARTH_RADIUS_KM
 from ..matrix.pairs import Floats, Indexes
 
 # Coordinates are whole numbers of OpenStreetMap's own unit, about a centimetre.
 Units = NDArray[np.int32]
 UNITS_IN_A_DEGREE = 10**7
 NOWHERE = np.iinfo(np.int32).max
-# The mean radius, as OSMnx uses it.
-EARTH_RADIUS_KM = 6371.009
-KM_IN_A_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 
 
 def to_units(lon: ArrayLike, lat: ArrayLike) -> tuple[Units, Units]:

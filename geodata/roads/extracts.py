@@ -10,8 +10,8 @@ from pathlib import Path
 from ...interface.errors import DownloadError, InputError
 from ...interface.progress import Progress
 from ...interface.text import tr
+from ..areas import Box
 from ..web import cached_path, download, fetch
-from .areas import Box
 from .arrays import UNITS_IN_A_DEGREE
 from .osm import Osm, clip
 from .pbf import read_pbf

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from ..earth import KM_IN_A_DEGREE
 from ..matrix.pairs import Floats, Indexes
-from .arrays import KM_IN_A_DEGREE, UNITS_IN_A_DEGREE, offsets_of, owners, ranges
+from .arrays import UNITS_IN_A_DEGREE, offsets_of, owners, ranges
 from .network import Roads
 from .profile import Rating
 

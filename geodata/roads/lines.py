@@ -14,8 +14,8 @@ from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import tr
 from ...interface.travel import NetworkOptions
+from ..earth import WGS84, is_unlabelled, reproject
 from ..matrix.pairs import Floats, Indexes, Objects
-from ..matrix.straight import reproject
 from ..tables import Table
 from .arrays import NOWHERE, Units, to_units
 from .gaps import close_gaps
@@ -64,11 +64,11 @@ def read_lines(table: Table, options: NetworkOptions, speeds: Speeds, progress: 
 
 def positions_in(crs: Any, xy: Floats, name: str) -> tuple[Units, Units]:
     """Convert coordinates, refusing those that cannot be in the CRS that they are labelled with."""
-    unlabelled = crs is None or crs.name.lower().startswith("undefined")
+    unlabelled = is_unlabelled(crs)
     # No road network fits in the few metres around a projection's origin.
     degrees_as_metres = not unlabelled and crs.is_projected and (np.abs(xy) <= (180, 90)).all()
     try:
-        lon, lat = to_units(*(xy if unlabelled else reproject(xy, crs, 4326)).T)
+        lon, lat = to_units(*(xy if unlabelled else reproject(xy, crs, WGS84)).T)
     except ProjError:
         lon = lat = np.full(1, NOWHERE, dtype=np.int32)
     if degrees_as_metres or (lon == NOWHERE).any():

@@ -18,8 +18,8 @@ from osmnx._overpass import _download_overpass_network
 from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.text import tr
+from ..areas import Box
 from ..web import Patience, Refused, Retry, check_is_data, check_status, keep_trying, shown, user_agent
-from .areas import Box
 from .osm import Osm, merge
 from .overpass import roads_of_reply
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compiled import compiled
+from ..earth import geodesic_km
 from ..matrix.pairs import Floats, Indexes, Mask
-from ..matrix.straight import geodesic_km
 from .arrays import UNITS_IN_A_DEGREE, Units, km_along, offsets_of, ranges
 from .network import NO_PART, Ints, Network
 

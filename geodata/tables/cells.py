@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"))
 _ESCAPED = re.compile(r"'[\d=+@-]")
@@ -62,32 +59,3 @@ def plain_words(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return _NOT_ALPHANUMERIC.sub(" ", bare).strip()
-
-
-def distinct(column: pd.Series) -> tuple[NDArray[np.signedinteger[Any]], list[object]]:
-    """Return a column's different cells and each row's index among them, so each is read only once."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, cells = column.array.codes, column.array.categories
-    else:
-        try:
-            codes, cells = pd.factorize(column)
-        except TypeError:  # Lists and other unhashable cells
-            codes, cells = pd.factorize(column.map(str, na_action="ignore"))
-    values = cells.tolist()
-    # A missing cell has code -1, which picks the last item.
-    if len(codes) and codes.min() < 0:
-        values.append(None)
-    return codes, values
-
-
-def each_cell(column: pd.Series, read: Callable[[Any], object], dtype: type = object) -> NDArray[Any]:
-    """Apply ``read`` to a column, once for each different cell."""
-    codes, cells = distinct(column)
-    return np.asarray(np.array([read(cell) for cell in cells], dtype=dtype)[codes])
-
-
-def is_filled(column: pd.Series) -> NDArray[np.bool_]:
-    """Say which cells of a column hold anything."""
-    if pd.api.types.is_numeric_dtype(column.dtype):
-        return np.asarray(column.notna(), dtype=bool)
-    return each_cell(column, lambda cell: text_of(cell) != "", dtype=bool)

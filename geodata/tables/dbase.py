@@ -12,9 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import limits
+from .columns import name_fields
 from .decoding import detect_encoding
 from .faults import damaged
-from .table import Table, name_fields
+from .table import Table
 
 _DESCRIPTOR_BYTES = 32
 _END_OF_HEADER = (0x0D, 0x00)

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import tr
-from .cells import is_filled, plain_words, text_of
+from .cells import plain_words, text_of
+from .columns import is_filled, name_fields, without_unused
 from .numerals import MISSING, is_numeral
-from .table import Table, name_fields, without_unused
+from .table import Table
 
 Rows = Sequence[Sequence[str]]
 ROWS_SEARCHED = 200

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from .columns import name_fields
 from .faults import damaged, unknown_format
 from .sidra import VALUE_FIELD
-from .table import Table, name_fields
+from .table import Table
 
 
 def read_records(content: bytes, name: str) -> Table:

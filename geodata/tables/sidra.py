@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import tr
-from .cells import each_cell, text_of
+from .cells import text_of
+from .columns import each_cell, name_fields
 from .faults import no_rows
-from .table import Table, name_fields
+from .table import Table
 
 Grid = NDArray[np.object_]
 VALUE_FIELD = "Valor"

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import list_some, tr
-from .cells import distinct, each_cell, has_lost_digits, id_of, plain_words, text_of
+from .cells import has_lost_digits, id_of, plain_words, text_of
+from .columns import distinct, each_cell, number_column, without_unused
 from .faults import no_rows
 from .numerals import MISSING, Numerals, read_numerals, settle_mark
 
@@ -294,43 +295,3 @@ class Table:
                 numerals = read_numerals(distinct(column.astype(object))[1])
                 marks |= set() if numerals.unreadable else numerals.proven_marks
         return marks or set(self.usual_mark or "")
-
-
-def number_column(values: NDArray[np.float64]) -> pd.Series:
-    """Return numbers as an integer column if all are whole, with NaN as a missing value."""
-    known = values[~np.isnan(values)]
-    if np.all(np.abs(known) < 2**53) and np.all(known == np.round(known)):
-        return pd.Series(values).astype("int64" if len(known) == len(values) else "Int64")
-    return pd.Series(values)
-
-
-def rounded_sum(values: Any) -> float:
-    """Return the sum of the known values, for a summary: as an integer if it is whole."""
-    exact = round(float(np.nansum(values)), 6)
-    return int(exact) if exact.is_integer() else exact
-
-
-def without_unused(frame: pd.DataFrame) -> pd.DataFrame:
-    """Forget the cells of rows that were removed, so that they sway no reading of a column."""
-    for name, dtype in frame.dtypes.items():
-        if isinstance(dtype, pd.CategoricalDtype):
-            codes = frame[name].array.codes
-            used = np.zeros(len(dtype.categories) + 1, dtype=bool)
-            used[codes] = True
-            if not used[:-1].all():
-                renumbered = np.append(np.cumsum(used[:-1]) - 1, -1).astype(codes.dtype)
-                frame[name] = pd.Categorical.from_codes(renumbered[codes], dtype.categories[used[:-1]])
-    return frame
-
-
-def name_fields(header: Sequence[object]) -> tuple[list[str], frozenset[str]]:
-    """Return a unique name for each column, and the names that the header repeats."""
-    names: dict[str, None] = {}
-    repeated = set()
-    for position, cell in enumerate(header, start=1):
-        name = " ".join(text_of(cell).split()) or f"field_{position}"
-        while name in names:
-            repeated.add(name)
-            name = f"{name}_{position}"
-        names[name] = None
-    return list(names), frozenset(repeated)

@@ -15,9 +15,10 @@ from shapely.errors import GEOSException
 from ...interface.errors import InputError
 from ...interface.text import tr
 from .archives import choose_part
+from .columns import name_fields
 from .decoding import detect_encoding
 from .faults import unknown_format
-from .table import Table, name_fields
+from .table import Table
 
 # Tables that QGIS and Alcance keep beside the data.
 _SIDE_TABLES = {"summary", "layer_styles", "qgis_projects"}

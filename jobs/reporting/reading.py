@@ -9,7 +9,8 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from ...geodata.positions import WGS84, locate
+from ...geodata.earth import WGS84
+from ...geodata.positions import locate
 from ...geodata.tables import read_table
 from ...interface.errors import InputError
 from ...interface.options import SourceLike

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 from scipy.optimize import linear_sum_assignment
 
-from ...geodata.matrix.straight import geodesic_km
+from ...geodata.earth import geodesic_km
 from ...geodata.places import Places
 from ..siting.placing import Placing
 from .plans import typed_frame

@@ -16,7 +16,7 @@ from support.commands import ALCANCE, flags
 from support.roads import LOOP, LOOP_KM, LOOP_TOWNS, elements, measure, to_pbf, way, write_osm
 from support.web import CHALLENGE_PAGE, Answer, server  # noqa: F401
 
-from alcance.geodata.roads.areas import STATE_BOXES, Box, regions_of
+from alcance.geodata.areas import STATE_BOXES, Box, regions_of
 from alcance.interface.errors import DownloadError, InputError
 from alcance.interface.states import STATES
 from alcance.jobs.downloadroads import downloadroads

@@ -1,4 +1,4 @@
-"""The box of land that a download covers, and the regional extracts that hold it."""
+"""Boxes of longitude and latitude: those of the states, and the regional extracts that hold them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import KM_IN_A_DEGREE
+from .earth import KM_IN_A_DEGREE
 
 
 class Box(NamedTuple):
