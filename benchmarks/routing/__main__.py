@@ -22,6 +22,7 @@ from alcance.solvers.budget import Budget
 from alcance.solvers.routing import warm_up
 from alcance.solvers.routing.problem import Plan, Problem, Rules
 from alcance.solvers.routing.solve import solve
+from alcance.solvers.routing.trips import Trips
 from alcance.solvers.routing.verify import verify
 
 from ..common import DATA, measure, measure_alcance, print_table
@@ -84,7 +85,9 @@ def cordeau_case(name: str, scale: float, _: Path) -> list[Row]:
     places = np.array([line[1:5] for line in lines[1 + depots :]], dtype=float)
     km = np.linalg.norm(places[:, None, :2] - places[:, :2], axis=2)
     rules = Rules(np.inf, float(lines[1][1]), 0.0, 1.0, split_demand=False, least_distance=True)
-    problem = Problem(places[:towns, 3].astype(np.int64), km, 0 * km, towns + np.arange(depots), rules)
+    problem = Problem(
+        places[:towns, 3].astype(np.int64), Trips.from_tables(km, 0 * km), towns + np.arange(depots), rules
+    )
     budget = Budget(30 * scale)
     plans: dict[str, Plan | None] = {"Alcance": solve(problem, budget).plan}
     row: Row = {"Case": name, "Optimum": OPTIMA[name], "Seconds": f"{budget.elapsed:.1f}"}
@@ -97,7 +100,7 @@ def cordeau_case(name: str, scale: float, _: Path) -> list[Row]:
             row[method] = "no valid plan"
             continue
         verify(problem, plan)
-        length = round(sum(map(problem.route_km, plan)), 2)
+        length = round(problem.plan_km(plan), 2)
         row[method] = f"{length:.2f} ({length / OPTIMA[name] - 1:.2%})"
     return [row]
 
@@ -168,7 +171,7 @@ def _others(problem: Problem, seconds: float) -> Row:
         **run_peers(problem, seconds),
     }
     return {
-        name: "no valid plan" if plan is None else _cell(len(plan), sum(map(problem.route_km, plan)))
+        name: "no valid plan" if plan is None else _cell(len(plan), problem.plan_km(plan))
         for name, plan in plans.items()
     }
 

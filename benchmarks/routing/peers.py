@@ -59,8 +59,10 @@ def _arrays(
     """Node 0 is the depot. Pieces of one town that follow each other share a set-up."""
     rules, nodes = problem.rules, len(towns) + 1
     km, hours = np.zeros((2, nodes, nodes))
-    km[1:, 1:], hours[1:, 1:] = problem.legs(towns, towns)
-    km[0, 1:], hours[0, 1:] = (values.min(axis=0) for values in problem.legs(problem.depots, towns))
+    km[1:, 1:], hours[1:, 1:] = problem.legs.between(towns[:, None], towns)
+    km[0, 1:], hours[0, 1:] = (
+        values.min(axis=0) for values in problem.legs.between(problem.depots[:, None], towns)
+    )
     hours[:, 1:] += rules.setup_hours * (np.append(-1, towns)[:, None] != towns)
     steps_per_km = 10 if rules.saves_vehicles else 10_000
     vehicle_cost = 5_000 * steps_per_km * rules.saves_vehicles
@@ -84,7 +86,7 @@ def _plan(problem: Problem, towns: np.ndarray, exams: np.ndarray, routes: list[l
         pieces = np.array(nodes) - 1
         firsts = np.flatnonzero(np.diff(towns[pieces], prepend=-1))
         stops, done = towns[pieces][firsts], np.add.reduceat(exams[pieces], firsts)
-        depot = int(problem.km[problem.depots, stops[0]].argmin())
+        depot = int(problem.trips.between(problem.depots, stops[0])[0].argmin())
         plan.append(Route(depot, 1, tuple(stops.tolist()), tuple(done.tolist())))
     is_valid = not any(broken_rules(problem, plan)) and (problem.served(plan) == problem.demand).all()
     return tuple(plan) if is_valid else None

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 
+from ...geodata.matrix.pairs import Pairs
 from ...geodata.places import Places
 from ...interface.errors import InputError
 from ...interface.mobile import MobileOptions
 from ...interface.text import tr
 from ...solvers.routing.problem import Floats, Integers, Problem, Rules
+from ...solvers.routing.trips import Trips
 from ..travel import Travel
 from .depots import Depots
 
@@ -57,26 +61,24 @@ def make_problem(
     options: MobileOptions, towns: Places, depots: Depots, demand: Integers, travel: Travel
 ) -> Problem:
     """Return the problem of serving ``demand``."""
-    km = _square(travel, towns, depots, "km")
+    parts = []
+    layers = list(zip((0, len(towns)), [towns, *depots.extra_places], strict=False))
+    for (first_origin, origins), (first_destination, destinations) in product(layers, layers):
+        pairs = travel.pairs(origins, destinations)
+        trips = Trips(pairs.origin, pairs.destination, pairs.km, _driving_hours(options, pairs))
+        parts.append(trips.take(np.isfinite(trips.hours)).shifted(first_origin, first_destination))
+    places = depots.rows + (len(towns) if depots.own_layer else 0)
+    return Problem(demand, Trips.joined(parts), places, read_rules(options), depots.vehicles)
+
+
+def _driving_hours(options: MobileOptions, pairs: Pairs) -> Floats:
     if options.driving_time == "speed":
-        driving_hours = km / options.speed
-    elif travel.has_minutes:
-        driving_hours = _square(travel, towns, depots, "minutes") / 60
-    else:
+        return pairs.km / options.speed
+    if pairs.minutes is None:
         raise InputError(
             tr(
                 "The matrix has no minutes: add that field, "
                 "or take driving time from the speed (--driving-time speed)."
             )
         )
-    places = depots.rows + (len(towns) if depots.own_layer else 0)
-    return Problem(
-        np.asarray(demand, dtype=np.int64), km, driving_hours, places, read_rules(options), depots.vehicles
-    )
-
-
-def _square(travel: Travel, towns: Places, depots: Depots, cost: str) -> Floats:
-    layers = [towns, *depots.extra_places]
-    return np.block(
-        [[travel.dense(origins, destinations, cost) for destinations in layers] for origins in layers]
-    )
+    return pairs.minutes / 60

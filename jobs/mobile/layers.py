@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...geodata.places import Places
 from ...solvers.routing.problem import Floats, Integers, Plan, Problem
+from ..siting.placing import ratio
 from ..travel import Travel
 from .depots import Depots
 from .schedule import Calendar
@@ -35,13 +36,12 @@ class Itinerary:
         self._exams = _integers([exams for route in plan for exams in route.exams])
         origin = np.roll(self._town, 1)
         origin[self._first] = problem.depots[self._depot]
-        self._km, self._driving = problem.km[origin, self._town], problem.driving_hours[origin, self._town]
+        self._km, self._driving = problem.trips.between(origin, self._town)
         self._stay = rules.setup_hours + self._exams / (rules.exams_per_hour * self._mammographs[self._route])
-        home = (self._town[self._last], problem.depots[self._depot])
-        self._home_km, self._home_hours = (
-            values[home] if rules.return_to_depot else np.zeros(len(plan))
-            for values in (problem.km, problem.driving_hours)
-        )
+        self._home_km = self._home_hours = np.zeros(len(plan))
+        if rules.return_to_depot:
+            home = (self._town[self._last], problem.depots[self._depot])
+            self._home_km, self._home_hours = problem.trips.between(*home)
 
     def stops_layer(self) -> pd.DataFrame:
         """Return one row a stop. Its km and hours include the leg that leads to it."""
@@ -109,7 +109,7 @@ class Itinerary:
 
 def towns_layer(towns: Places, demand: Integers, served: Integers, reasons: NDArray[np.str_]) -> pd.DataFrame:
     """Return the towns with what mobile units do for them."""
-    coverage = np.divide(served, demand, out=np.ones(len(demand)), where=demand > 0)
+    coverage = ratio(served, demand, of_nothing=1.0)
     return towns.plan_layer(
         {"served": served, "unserved": demand - served, "coverage": coverage, "reason": _texts(reasons)}
     )

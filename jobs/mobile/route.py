@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...geodata.places import Places
-from ...interface.mobile import MOBILE_REASONS, MobileOptions
+from ...interface.mobile import MobileOptions
 from ...interface.progress import Progress
+from ...interface.reasons import MOBILE_REASONS
 from ...interface.text import list_some, tr
 from ...solvers.budget import Budget
-from ...solvers.routing.problem import Integers, Problem
+from ...solvers.routing.problem import Integers, Problem, exams_of
 from ...solvers.routing.reach import lacks_a_vehicle
 from ...solvers.routing.solve import Outcome, solve
 from ...solvers.routing.verify import verify
@@ -118,8 +119,8 @@ def unserved_reasons(problem: Problem, outcome: Outcome) -> NDArray[np.str_]:
 
 def _totals(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     plan, bounds, rules = outcome.plan, outcome.bounds, problem.rules
-    demand, served = int(problem.demand.sum()), int(problem.served(plan).sum())
-    km = round(sum(map(problem.route_km, plan)), 6)
+    demand, served = int(problem.demand.sum()), exams_of(plan)
+    km = problem.plan_km(plan)
     objective: float
     bound: float
     if rules.fleet is not None or served < bounds.servable:
@@ -148,6 +149,9 @@ def _totals(problem: Problem, outcome: Outcome) -> dict[str, Any]:
 
 def _stopover_advice(problem: Problem, outcome: Outcome, progress: Progress) -> dict[str, Any]:
     """Say what a short search with stopovers gained, if anything."""
+    if outcome.too_large_to_try_stopovers:
+        progress.log(tr("The area is too large for a short try with stopovers (--stopovers)."))
+        return {"stopovers_would_help": None}
     other = outcome.with_stopovers
     if other is None:
         return {"stopovers_would_help": False}

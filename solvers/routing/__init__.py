@@ -7,6 +7,6 @@ from ...interface.progress import Progress
 
 def warm_up() -> None:
     """Compile the search ahead of its first use."""
-    from .solve import warm_up as compile_search
+    from .warming import prepare
 
-    compile_search(Progress())
+    prepare(Progress())

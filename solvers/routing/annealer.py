@@ -44,7 +44,7 @@ class Landscape:
         town["least"], town["most_stops"], town["missing"] = least, self.demand // least, self.demand
         town["depot_km"] = chains.km[towns:, :towns].min(axis=0)
         if problem.depot_vehicles is not None:
-            self._node["vehicles_left"][towns:] = problem.depot_vehicles[problem.open_depots]
+            self._node["vehicles_left"][towns:] = problem.depot_vehicles[chains.depot_towards[:, 0]]
 
     def state(self, plan: Sequence[Route], vehicles: int) -> State:
         """Lay out a plan on the largest ``vehicles`` of the fleet."""

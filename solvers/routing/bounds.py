@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from .. import mip
 from .problem import Flags, Floats, Integers, Problem
-from .reach import Reach, as_graph
+from .reach import Reach
+from .trips import Trips
 
 _SECONDS = 2.0
 _TOLERANCE = 1e-6
@@ -35,29 +36,26 @@ def find_bounds(problem: Problem, reach: Reach) -> Bounds:
     if not reach.servable.any():
         return Bounds(0, 0, 0, 0.0, island, np.zeros(0, dtype=np.int64))
     halts = np.flatnonzero(reach.halts)
-    km, hours = problem.legs(halts, halts)
-    np.fill_diagonal(km, np.inf)
-    np.fill_diagonal(hours, np.inf)
-    first_km, first_hours = (
-        values.min(axis=0)
-        for values in problem.legs(problem.depots[problem.open_depots], halts, at_depot=True)
-    )
-    arrival_hours = rules.setup_hours + np.minimum(first_hours, hours.min(axis=0))
+    legs = problem.legs.among(halts, halts)
+    legs = legs.take(legs.origin != legs.destination)
+    first = problem.depot_legs.among(problem.depots[reach.depots], halts)
+    arrivals = Trips.joined([legs, first.shifted(len(halts), 0)])
+    arrival_hours = rules.setup_hours + arrivals.least_into(arrivals.hours, len(halts))
     demand = np.where(reach.servable, problem.demand, 0)[halts]
     stops = np.ceil(
         demand / max(1, rules.exams_within(rules.hours - rules.setup_hours, max(rules.mammographs)))
     )
     overhead = stops * arrival_hours
 
-    graph = as_graph(km)
+    graph = legs.graph(legs.km, len(halts))
     island[halts] = connected_components(graph, connection="weak")[1]
     group = connected_components(graph, connection="strong")[1]
     years = np.bincount(group, demand / rules.top_rate + overhead) / rules.hours
     group_island = np.zeros(len(years), dtype=np.int64)
     group_island[group] = island[halts]
-    origins, destinations = np.nonzero(np.isfinite(km) & (group[:, None] != group))
-    links = np.unique(np.stack([group[origins], group[destinations]]), axis=1)
-    starting = _vehicles_starting(years, np.bincount(group, np.isfinite(first_km)) > 0, links)
+    crossing = legs.take(group[legs.origin] != group[legs.destination])
+    links = np.unique(np.stack([group[crossing.origin], group[crossing.destination]]), axis=1)
+    starting = _vehicles_starting(years, np.isin(np.arange(len(years)), group[first.destination]), links)
     island_vehicles = np.maximum(
         np.bincount(group_island, starting),
         _whole_vehicles(np.bincount(group_island, years).astype(np.float64)),
@@ -69,7 +67,7 @@ def find_bounds(problem: Problem, reach: Reach) -> Bounds:
         vehicles=max(
             int(island_vehicles.sum()), _by_capacity(problem, int(demand.sum()), float(overhead.sum()))
         ),
-        km=float(stops @ np.minimum(first_km, km.min(axis=0))),
+        km=float(stops @ arrivals.least_into(arrivals.km, len(halts))),
         island=island,
         island_vehicles=island_vehicles,
     )

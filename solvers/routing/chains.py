@@ -6,14 +6,15 @@ least exams that a stop may do.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
 from .problem import Floats, Integers, Problem
-from .reach import Reach, as_graph
+from .reach import Reach, in_batches
+from .trips import Trips
 
 # A chain replaces an allowed leg only if each further halt saves this share of a typical leg.
 _SHORTCUT_SHARE = 0.02
@@ -57,83 +58,83 @@ def find_chains(problem: Problem, reach: Reach, *, quickest: bool) -> Chains:
     """Find the chains of fewest hours, or else of fewest km."""
     rules, towns = problem.rules, reach.towns
     halts = np.concatenate([towns, np.flatnonzero(reach.halts & ~reach.servable)])
-    km, hours, depot_towards = _legs(problem, halts, quickest)
+    legs, depot_towards = _legs(problem, reach.depots, halts, quickest)
     starts = len(depot_towards)
+    places = len(halts) + 2 * starts
 
-    exams, scarcity = np.zeros(len(km)), np.zeros(len(km))
+    exams, scarcity = np.zeros(places), np.zeros(places)
     if not rules.stopovers:
         exams[: len(towns)] = problem.least_exams[towns]
         most_stops = problem.demand[towns] // problem.least_exams[towns]
         scarcity[: len(towns)] = np.where(most_stops < _SCARCE_STOPS, 1 / most_stops, 0.0)
-    weights = hours + exams / rules.top_rate if quickest else km
-    typical = _typical(weights[: len(halts), : len(halts)])
-    weights = weights + typical * ((1e-6 if quickest else _SHORTCUT_SHARE) + scarcity)
+    weights = legs.hours + exams[legs.destination] / rules.top_rate if quickest else legs.km
+    surcharge = _typical(legs, weights, len(halts)) * ((1e-6 if quickest else _SHORTCUT_SHARE) + scarcity)
+    graph = legs.graph(weights + surcharge[legs.destination], places)
 
-    origins = np.concatenate([np.arange(len(towns)), len(halts) + np.arange(starts)])
-    parent = dijkstra(as_graph(weights), indices=origins, return_predecessors=True)[1]
-    if scarcity.any():
-        passes_scarce = _sum_along(parent, origins, np.broadcast_to(scarcity[:, None], km.shape))
-        direct = np.isfinite(km[origins]) & (passes_scarce > scarcity[origins, None] + 1e-9)
-        parent = np.where(direct & (parent >= 0), origins[:, None], parent)
+    nodes = np.concatenate([np.arange(len(towns)), len(halts) + np.arange(starts)])
+    ends = np.concatenate([np.arange(len(towns)), len(halts) + starts + np.arange(starts)])
+    square = (len(nodes), len(nodes))
+    km, hours, on_the_way = np.empty(square), np.empty(square), np.empty(square, dtype=np.int64)
+    previous, previous_of_halt = np.empty(square, np.int32), np.empty((len(nodes), len(halts)), np.int32)
+    for rows in in_batches(len(nodes), places):
+        origins = nodes[rows, None]
+        parent = dijkstra(graph, indices=nodes[rows], return_predecessors=True)[1]
+        if scarcity.any():
+            (passes_scarce,) = _sum_along(parent, origins, scarcity[np.maximum(parent, 0)])
+            has_leg = np.isfinite(legs.between(origins, np.arange(places))[0])
+            parent = np.where(has_leg & (passes_scarce > scarcity[origins] + 1e-9), origins, parent)
+        # An idle vehicle makes no trip from its depot to itself.
+        parent[nodes[rows] >= len(halts), len(halts) + starts :] = -1
 
-    destinations = np.concatenate([np.arange(len(towns)), len(halts) + starts + np.arange(starts)])
-    # An idle vehicle makes no trip from its depot to itself.
-    parent[len(towns) :, len(halts) + starts :] = -1
-    joined = parent[:, destinations] >= 0
-    previous = np.where((parent < 0) | (parent == origins[:, None]), -1, parent).astype(np.int32)
-    leaving = _sum_along(parent, origins, np.broadcast_to(exams[:, None], km.shape))[:, destinations]
-    return Chains(
-        towns=towns,
-        km=np.ascontiguousarray(np.where(joined, _sum_along(parent, origins, km)[:, destinations], np.inf)),
-        hours=np.ascontiguousarray(
-            np.where(joined, _sum_along(parent, origins, hours)[:, destinations], np.inf)
-        ),
-        exams_on_the_way=np.ascontiguousarray(
-            np.where(joined, leaving - exams[origins, None], 0), dtype=np.int64
-        ),
-        previous=np.ascontiguousarray(previous[:, destinations]),
-        halts=halts,
-        depot_towards=depot_towards,
-        previous_of_halt=previous,
-    )
+        last_legs = (*legs.between(parent, np.arange(places)), exams[np.maximum(parent, 0)])
+        total_km, total_hours, leaving = (total[:, ends] for total in _sum_along(parent, origins, *last_legs))
+        joined = parent[:, ends] >= 0
+        km[rows], hours[rows] = np.where(joined, total_km, np.inf), np.where(joined, total_hours, np.inf)
+        on_the_way[rows] = np.where(joined, leaving - exams[origins], 0)
+        last_halt = np.where((parent < 0) | (parent == origins), -1, parent)
+        previous[rows], previous_of_halt[rows] = last_halt[:, ends], last_halt[:, : len(halts)]
+    return Chains(towns, km, hours, on_the_way, previous, halts, depot_towards, previous_of_halt)
 
 
-def _legs(problem: Problem, halts: Integers, quickest: bool) -> tuple[Floats, Floats, Integers]:
-    """Return the km and hours of single legs among halts, starts and ends, in that order."""
-    rules, count = problem.rules, len(halts)
-    depots = problem.depots[problem.open_depots]
-    out_km, out_hours = problem.legs(depots, halts, at_depot=True)
-    depot_towards = np.repeat(problem.open_depots[:, None], count, axis=1)
-    if not rules.return_to_depot and problem.depot_vehicles is None:
+def _legs(problem: Problem, depots: Integers, halts: Integers, quickest: bool) -> tuple[Trips, Integers]:
+    """Return the single legs, with their set-up, and ``depot_towards``. Places are halts, starts and ends."""
+    count, places = len(halts), problem.depots[depots]
+    between, out = problem.legs.among(halts, halts), problem.depot_legs.among(places, halts)
+    if problem.ties_routes_to_depots:
+        depot_towards = np.broadcast_to(depots[:, None], (len(depots), count))
+    else:
         # A town's own depot wins a tie with another at 0 km.
-        nearest = np.lexsort((depots[:, None] != halts, out_hours if quickest else out_km), axis=0)[:1]
-        out_km, out_hours = (np.take_along_axis(values, nearest, axis=0) for values in (out_km, out_hours))
-        depot_towards = problem.open_depots[nearest]
+        elsewhere = places[out.origin] != halts[out.destination]
+        order = np.lexsort((elsewhere, out.hours if quickest else out.km, out.destination))
+        out = out.take(order[np.unique(out.destination[order], return_index=True)[1]])
+        depot_towards = np.full((1, count), depots[0])
+        depot_towards[0, out.destination] = depots[out.origin]
+        out = replace(out, origin=np.zeros_like(out.origin))
     starts = len(depot_towards)
-    km, hours = np.full((2, count + 2 * starts, count + 2 * starts), np.inf)
-    halt, start, end = slice(count), slice(count, count + starts), slice(count + starts, None)
-    km[halt, halt], hours[halt, halt] = problem.legs(halts, halts)
-    km[start, halt], hours[start, halt] = out_km, out_hours
-    home = problem.legs(halts, depots, at_depot=True) if rules.return_to_depot else (0.0, 0.0)
-    km[halt, end], hours[halt, end] = home
-    hours[:, halt] += rules.setup_hours
-    np.fill_diagonal(km, np.inf)
-    np.fill_diagonal(hours, np.inf)
-    return km, hours, depot_towards
+    if problem.rules.return_to_depot:
+        home = problem.depot_legs.among(halts, places)
+    else:
+        home = Trips.from_tables(np.zeros((count, starts)), np.zeros((count, starts)))
+    between = between.take(between.origin != between.destination)
+    legs = Trips.joined([between, out.shifted(count, 0), home.shifted(0, count + starts)])
+    return replace(
+        legs, hours=legs.hours + problem.rules.setup_hours * (legs.destination < count)
+    ), depot_towards
 
 
-def _typical(weights: Floats) -> float:
-    """Return the median over towns of the longest allowed leg, or 1 when there is none."""
-    longest = np.where(np.isfinite(weights), weights, 0.0).max(axis=1)
+def _typical(legs: Trips, weights: Floats, halts: int) -> float:
+    """Return the median over halts of the longest leg to another, or 1 when there is none."""
+    inner, longest = (legs.origin < halts) & (legs.destination < halts), np.zeros(halts)
+    np.maximum.at(longest, legs.origin[inner], weights[inner])
     return float(np.median(longest[longest > 0])) if longest.any() else 1.0
 
 
-def _sum_along(parent: NDArray[np.int32], origins: Integers, values: Floats) -> Floats:
-    """Add up the legs' values on each path of shortest-path trees, doubling the reach at each step."""
-    rows = np.arange(len(origins))[:, None]
-    above = np.where(parent >= 0, parent, origins[:, None])
-    total: Floats = np.where(parent >= 0, values[above, np.arange(parent.shape[1])], 0.0)
-    while (above != origins[:, None]).any():
-        total = total + total[rows, above]
-        above = above[rows, above]
-    return total
+def _sum_along(parent: NDArray[np.int32], origins: Integers, *last_legs: Floats) -> list[Floats]:
+    """Add up values along the paths of shortest-path trees, doubling the reach at each step."""
+    row_starts = parent.shape[1] * np.arange(len(origins))[:, None]
+    above, roots = row_starts + np.where(parent >= 0, parent, origins), row_starts + origins
+    totals = [np.where(parent >= 0, values, 0.0) for values in last_legs]
+    while (above != roots).any():
+        totals = [total + total.take(above) for total in totals]
+        above = above.take(above)
+    return totals

@@ -46,7 +46,7 @@ class _Construction:
         limits = problem.depot_vehicles
         starts = len(chains.depot_towards)
         self._vehicles_left = (
-            np.full(starts, math.inf) if limits is None else limits[problem.open_depots].copy()
+            np.full(starts, math.inf) if limits is None else limits[chains.depot_towards[:, 0]]
         )
         self._stops: list[tuple[int, int]] = []
         self._start, self._mammographs, self._hours = 0, 1, 0.0

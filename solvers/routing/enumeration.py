@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+import math
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,8 +11,9 @@ import numpy as np
 
 from ..budget import Budget
 from .bounds import Bounds
-from .problem import ROUNDING, Floats, Integers, Problem, Route
+from .problem import ROUNDING, Integers, Problem, Route
 from .reach import Reach
+from .trips import Trips
 
 _MOST_TOWNS_TOGETHER = 12
 _MOST_PARTIAL_ROUTES = 40_000
@@ -39,13 +41,10 @@ def every_route(problem: Problem, reach: Reach, bounds: Bounds, budget: Budget) 
     """Return the routes that no other through the same towns beats, or ``None`` if they are too many."""
     if np.bincount(bounds.island[reach.servable]).max() > _MOST_TOWNS_TOGETHER:
         return None
-    rules = problem.rules
-    # Where neither a return nor a limit ties a route to its depot, routes from different depots compete.
-    tied = rules.return_to_depot or problem.depot_vehicles is not None
+    # Unless they are tied to them, routes from different depots compete.
+    tied = problem.ties_routes_to_depots
     extender = _Extender(problem, reach)
-    queue = deque(
-        _Partial(int(depot), (), (), frozenset(), Counter(), 0.0, 0.0, 0) for depot in problem.open_depots
-    )
+    queue = deque(_Partial(int(depot), (), (), frozenset(), Counter(), 0.0, 0.0, 0) for depot in reach.depots)
     fronts: dict[object, list[_Partial]] = {}
     for _ in range(_MOST_PARTIAL_ROUTES):
         if not queue or budget.spent():
@@ -66,7 +65,7 @@ def every_route(problem: Problem, reach: Reach, bounds: Bounds, budget: Budget) 
         Route(whole.depot, size, whole.towns, whole.works)
         for front in finished.values()
         for whole in front
-        for size in sorted(set(rules.mammographs))
+        for size in sorted(set(problem.rules.mammographs))
     ]
     return routes if len(routes) <= _MOST_ROUTES else None
 
@@ -85,15 +84,14 @@ class _Extender:
     def __init__(self, problem: Problem, reach: Reach) -> None:
         self._rules, self._servable = problem.rules, reach.servable.tolist()
         self._least, self._demand = problem.least_exams.tolist(), problem.demand.tolist()
-        halts = np.flatnonzero(reach.halts)
-        self._first = _legs_from(halts, *problem.legs(problem.depots, halts, at_depot=True))
-        self._next = dict(zip(halts.tolist(), _legs_from(halts, *problem.legs(halts, halts)), strict=True))
-        self._home = problem.legs(np.arange(len(problem.demand)), problem.depots, at_depot=True)
+        halts, depots = np.flatnonzero(reach.halts), problem.depots[reach.depots]
+        self._first = _by_origin(problem.depot_legs.among(depots, halts), reach.depots, halts)
+        self._next = _by_origin(problem.legs.among(halts, halts), halts, halts)
+        self._home = _by_origin(problem.depot_legs.among(halts, depots), halts, reach.depots)
 
     def extend(self, partial: _Partial) -> Iterator[_Partial]:
-        for town, km, driving in (
-            self._next[partial.towns[-1]] if partial.towns else self._first[partial.depot]
-        ):
+        legs = self._next[partial.towns[-1]] if partial.towns else self._first[partial.depot]
+        for town, (km, driving) in legs.items():
             km += partial.km
             hours = partial.hours + driving + self._rules.setup_hours
             towns, again = (*partial.towns, town), town in partial.served
@@ -121,7 +119,7 @@ class _Extender:
 
     def finish(self, partial: _Partial) -> _Partial | None:
         if self._rules.return_to_depot:
-            km, hours = (float(values[partial.towns[-1], partial.depot]) for values in self._home)
+            km, hours = self._home[partial.towns[-1]].get(partial.depot, (math.inf, math.inf))
             partial = replace(partial, km=partial.km + km, hours=partial.hours + hours)
         return partial if partial.served and self._fits(partial.hours, partial.least_exams) else None
 
@@ -129,8 +127,10 @@ class _Extender:
         return (self._rules.hours - hours) * self._rules.top_rate + ROUNDING >= exams
 
 
-def _legs_from(halts: Integers, km: Floats, hours: Floats) -> list[list[tuple[int, float, float]]]:
-    return [
-        list(zip(halts[allowed].tolist(), row_km[allowed].tolist(), row_hours[allowed].tolist(), strict=True))
-        for allowed, row_km, row_hours in zip(np.isfinite(km), km, hours, strict=True)
-    ]
+def _by_origin(legs: Trips, origins: Integers, ends: Integers) -> dict[int, dict[int, tuple[float, float]]]:
+    """Return the km and hours of each leg, under the numbers that two lists give its ends."""
+    found: dict[int, dict[int, tuple[float, float]]] = defaultdict(dict)
+    columns = (origins[legs.origin], ends[legs.destination], legs.km, legs.hours)
+    for origin, end, km, hours in zip(*(column.tolist() for column in columns), strict=True):
+        found[origin][end] = (km, hours)
+    return found

@@ -12,7 +12,7 @@ import numpy as np
 from .. import mip
 from ..budget import Budget
 from .bounds import Bounds
-from .problem import Floats, Plan, Problem, Route
+from .problem import Floats, Plan, Problem, Route, exams_of
 from .quantities import rebalance
 
 _SAME_KM = 1e-5
@@ -55,15 +55,15 @@ def recombine(
             best = plan
         proven &= value_of(best) <= solution.bound + tolerance and solution.status == "optimal"
 
-    if -problem.rank(best)[0] < bounds.served:
-        pursue(-choice.exams, lambda plan: problem.rank(plan)[0], 0.9)
-    served = -problem.rank(best)[0]
+    if exams_of(best) < bounds.served:
+        pursue(-choice.exams, lambda plan: -exams_of(plan), 0.9)
+    served = exams_of(best)
     choice.require_served(served, bounds)
     if problem.rules.saves_vehicles:
         if len(best) > bounds.vehicles or served < bounds.servable:
             pursue(choice.vehicles, len, 0.9)
         choice.model.add_row(choice.copies, upper=len(best))
-    pursue(choice.km, lambda plan: sum(map(problem.route_km, plan)), _SAME_KM)
+    pursue(choice.km, problem.plan_km, _SAME_KM)
     return best, proven
 
 
@@ -121,7 +121,7 @@ class _Choice:
             depots = [route.depot for route in self._routes]
             self.model.add_rows(len(problem.depots), [(depots, self.copies, 1)], upper=problem.depot_vehicles)
 
-    def require_served(self, served: float, bounds: Bounds) -> None:
+    def require_served(self, served: int, bounds: Bounds) -> None:
         if served < bounds.servable:
             self.model.add_row(np.arange(len(self.exams)), self.exams, lower=served)
             return

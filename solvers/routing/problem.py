@@ -6,16 +6,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .trips import Trips
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-# Forgives the rounding of sums of hours, in exams.
+# Forgives the rounding of sums of hours, in exams. The compiled search embeds it, and its cache does not
+# follow this file: after a change, delete annealing/__pycache__.
 ROUNDING = 1e-7
 
 
@@ -77,17 +79,21 @@ class Route:
 Plan = tuple[Route, ...]
 
 
+def exams_of(plan: Sequence[Route]) -> int:
+    """Return the exams that a plan does in all."""
+    return sum(sum(route.exams) for route in plan)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Towns, depots and the travel between them.
 
-    ``km`` and ``driving_hours`` are square, infinite where there is no road and zero on the diagonal.
-    Their first places are the towns; depots that are not towns follow. ``depots`` holds place indexes.
+    ``trips`` has the km and the hours of driving, and includes each place's trip to itself. Its first places
+    are the towns; depots that are not towns follow. ``depots`` holds place indexes.
     """
 
     demand: Integers
-    km: Floats
-    driving_hours: Floats
+    trips: Trips
     depots: Integers
     rules: Rules = Rules()
     depot_vehicles: Integers | None = None
@@ -111,40 +117,46 @@ class Problem:
         at_depots = math.inf if self.depot_vehicles is None else int(self.depot_vehicles.sum())
         return at_depots if self.rules.fleet is None else min(at_depots, self.rules.fleet)
 
+    @property
+    def ties_routes_to_depots(self) -> bool:
+        """Tell whether a route's depot matters beyond its first leg."""
+        return self.rules.return_to_depot or self.depot_vehicles is not None
+
     def with_stopovers(self) -> Problem:
         return replace(self, rules=replace(self.rules, stopovers=True))
 
-    def legs(
-        self, origins: Integers, destinations: Integers, *, at_depot: bool = False
-    ) -> tuple[Floats, Floats]:
-        """Return km and driving hours between places, infinite where the leg is not allowed."""
-        block = np.ix_(origins, destinations)
-        km, hours = self.km[block], self.driving_hours[block]
-        allowed = np.isfinite(km) & np.isfinite(hours)
-        if not (at_depot and self.rules.free_first_leg):
-            allowed &= km <= self.rules.max_leg_km
-        return np.where(allowed, km, np.inf), np.where(allowed, hours, np.inf)
+    @cached_property
+    def legs(self) -> Trips:
+        """Return the trips that are allowed between two stops."""
+        return self.trips.take(self.trips.km <= self.rules.max_leg_km)
 
-    def places_of(self, route: Route) -> list[int]:
-        """Return the places that a route touches, in order, from its depot."""
-        depot = int(self.depots[route.depot])
-        return [depot, *route.towns, *([depot] if self.rules.return_to_depot else [])]
+    @property
+    def depot_legs(self) -> Trips:
+        """Return the trips that are allowed from a depot and back to it."""
+        return self.trips if self.rules.free_first_leg else self.legs
+
+    def legs_of(self, route: Route) -> tuple[Floats, Floats]:
+        """Return the km and driving hours to each stop, and then home if routes return."""
+        depot = self.depots[route.depot]
+        places = np.array([depot, *route.towns, *([depot] if self.rules.return_to_depot else [])])
+        return self.trips.between(places[:-1], places[1:])
 
     def allows_legs(self, route: Route) -> bool:
         """Tell whether every leg of a route has a road and is within the limit."""
-        rules, legs = self.rules, list(pairwise(self.places_of(route)))
-        limited = legs[1 : len(route.towns)] if rules.free_first_leg else legs
-        return all(math.isfinite(self.km[leg] + self.driving_hours[leg]) for leg in legs) and all(
-            self.km[leg] <= rules.max_leg_km for leg in limited
-        )
+        km = self.legs_of(route)[0]
+        limited = km[1 : len(route.towns)] if self.rules.free_first_leg else km
+        return bool(np.isfinite(km).all() and (limited <= self.rules.max_leg_km).all())
 
     def route_km(self, route: Route) -> float:
-        return float(sum(self.km[leg] for leg in pairwise(self.places_of(route))))
+        return float(sum(self.legs_of(route)[0]))
+
+    def plan_km(self, plan: Sequence[Route]) -> float:
+        """Return a plan's km to the millimetre, so that the order of its routes breaks no tie."""
+        return round(sum(map(self.route_km, plan)), 6)
 
     def route_capacity(self, route: Route) -> int:
         """Return the exams that fit in the hours that driving and setting up leave."""
-        driving = sum(self.driving_hours[leg] for leg in pairwise(self.places_of(route)))
-        left = self.rules.hours - driving - self.rules.setup_hours * len(route.towns)
+        left = self.rules.hours - sum(self.legs_of(route)[1]) - self.rules.setup_hours * len(route.towns)
         return self.rules.exams_within(left, route.mammographs)
 
     def served(self, plan: Sequence[Route]) -> Integers:
@@ -156,6 +168,5 @@ class Problem:
 
     def rank(self, plan: Sequence[Route]) -> tuple[float, float, float]:
         """Return a key by which the better plan sorts first."""
-        served = sum(sum(route.exams) for route in plan)
-        km = round(sum(map(self.route_km, plan)), 6)
+        served, km = exams_of(plan), self.plan_km(plan)
         return (-served, len(plan), km) if self.rules.saves_vehicles else (-served, km, len(plan))

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from .limits import check_depots, check_towns
 from .problem import ROUNDING, Flags, Floats, Integers, Plan, Problem
+from .trips import Trips
+
+# Shortest paths are found for this many cells at a time, which bounds their working memory.
+_CELLS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -22,33 +25,39 @@ class Reach:
     servable: Flags
     # Where a vehicle can halt on its way: servable towns, and with stopovers any town within reach.
     halts: Flags
+    # The depots with vehicles and a leg to a halt, as indexes of ``Problem.depots``.
+    depots: Integers
 
     @property
     def towns(self) -> Integers:
         return np.flatnonzero(self.servable)
 
 
-def as_graph(weights: Floats) -> Any:
-    """Return a sparse graph of the finite weights, zeros included."""
-    rows, columns = np.nonzero(np.isfinite(weights))
-    return sparse.csr_matrix((weights[rows, columns], (rows, columns)), shape=weights.shape)
+def in_batches(origins: int, places: int) -> list[slice]:
+    """Divide the origins of shortest paths to so many places."""
+    size = max(1, _CELLS_AT_ONCE // places)
+    return [slice(first, first + size) for first in range(0, origins, size)]
 
 
 def find_reach(problem: Problem) -> Reach:
-    """Find what the largest vehicle could reach if it had nothing else to do."""
+    """Find what the largest vehicle could reach with nothing else to do, or refuse too large a problem."""
     rules = problem.rules
     worth_a_stop = problem.demand >= problem.least_exams
     towns = np.flatnonzero(worth_a_stop | rules.stopovers)
     work_hours = problem.least_exams[towns] / rules.top_rate
     halt_hours = rules.setup_hours + (np.zeros(len(towns)) if rules.stopovers else work_hours)
-    passing = _least_hours_through(problem, towns, halt_hours)
+    depots = _depots_towards(problem, towns)
+    if problem.ties_routes_to_depots:
+        check_depots(int(worth_a_stop.sum()), len(depots))
+    passing = _least_hours_through(problem, problem.depots[depots], towns, halt_hours)
     limit = rules.hours + ROUNDING / rules.top_rate
 
     chained, servable, halts = (np.zeros(len(problem.demand), dtype=bool) for _ in range(3))
     chained[towns] = np.isfinite(passing)
     halts[towns] = passing <= limit
     servable[towns] = worth_a_stop[towns] & (passing + (work_hours if rules.stopovers else 0) <= limit)
-    return Reach(worth_a_stop, chained, servable, halts)
+    check_towns(int(servable.sum()), int(halts.sum()))
+    return Reach(worth_a_stop, chained, servable, halts, _depots_towards(problem, np.flatnonzero(halts)))
 
 
 def lacks_a_vehicle(problem: Problem, plan: Plan) -> Flags:
@@ -64,26 +73,27 @@ def lacks_a_vehicle(problem: Problem, plan: Plan) -> Flags:
     return ~find_reach(idle).servable
 
 
-def _least_hours_through(problem: Problem, towns: Integers, halt_hours: Floats) -> Floats:
-    """Return the hours of the quickest whole route that halts in each town."""
-    depots = problem.depots[problem.open_depots]
-    if not len(depots) or not len(towns):
-        return np.full(len(towns), np.inf)
-    between = problem.legs(towns, towns)[1]
-    outward = problem.legs(depots, towns, at_depot=True)[1] + halt_hours
+def _depots_towards(problem: Problem, towns: Integers) -> Integers:
+    depots = problem.open_depots
+    return depots[np.unique(problem.depot_legs.among(problem.depots[depots], towns).origin)]
+
+
+def _least_hours_through(problem: Problem, depots: Integers, towns: Integers, halt_hours: Floats) -> Floats:
+    """Return the hours of the quickest whole route that halts in each town. ``depots`` are places."""
+    count, least = len(towns), np.full(len(towns), np.inf)
+    if not len(depots):
+        return least
+    places, starts = count + len(depots), count + np.arange(len(depots))
+    between = problem.legs.among(towns, towns)
+    out = Trips.joined([between, problem.depot_legs.among(depots, towns).shifted(count, 0)])
+    there = out.graph(out.hours + halt_hours[out.destination], places)
     if not problem.rules.return_to_depot:
-        quickest: Floats = _from_starts(outward.min(axis=0, keepdims=True), between + halt_hours)[0]
-        return quickest
-    homeward = problem.legs(towns, depots, at_depot=True)[1].T
-    there, back = (
-        _from_starts(outward, between + halt_hours),
-        _from_starts(homeward, between.T + halt_hours[:, None]),
-    )
-    return np.asarray((there + back).min(axis=0))
-
-
-def _from_starts(first: Floats, between: Floats) -> Floats:
-    starts, towns = first.shape
-    weights = np.full((towns + starts, towns + starts), np.inf)
-    weights[:towns, :towns], weights[towns:, :towns] = between, first
-    return np.asarray(dijkstra(as_graph(weights), indices=towns + np.arange(starts))[:, :towns])
+        return np.asarray(dijkstra(there, indices=starts, min_only=True)[:count])
+    home = Trips.joined([between, problem.depot_legs.among(towns, depots).shifted(0, count)])
+    back = home.graph(
+        home.hours + np.append(halt_hours, np.zeros(len(depots)))[home.destination], places
+    ).T.tocsr()
+    for batch in in_batches(len(starts), places):
+        round_trips = dijkstra(there, indices=starts[batch]) + dijkstra(back, indices=starts[batch])
+        least = np.minimum(least, round_trips[:, :count].min(axis=0))
+    return least

@@ -18,7 +18,7 @@ from .chains import find_chains
 from .constructive import nearest_first
 from .enumeration import every_route
 from .pool import recombine, shape_of
-from .problem import Plan, Problem, Route
+from .problem import Plan, Problem, Route, exams_of
 from .reach import Reach
 
 _FIRST_STEPS_PER_TOWN, _MOST_STEPS_PER_PAIR = 20, 30
@@ -91,8 +91,8 @@ class Search:
         if (limits := self._problem.depot_vehicles) is not None:
             routes = [
                 route
-                for depot, limit in enumerate(limits.tolist())
-                for route in [each for each in routes if each.depot == depot][:limit]
+                for depot in self._reach.depots.tolist()
+                for route in [each for each in routes if each.depot == depot][: limits[depot]]
             ]
         if routes:
             annealer = Annealer(self._shortest, routes, len(routes), self._random)
@@ -152,7 +152,7 @@ class Search:
 
     @property
     def _served(self) -> int:
-        return sum(sum(route.exams) for route in self.best)
+        return exams_of(self.best)
 
     @property
     def _may_save_a_vehicle(self) -> bool:
@@ -171,12 +171,12 @@ class Search:
     def _completed(self, plan: Plan, random: np.random.Generator) -> Plan:
         """Serve greedily what a plan leaves out, with further vehicles, for as long as that gains."""
         problem = self._problem
-        while (served := -problem.rank(plan)[0]) < self._bounds.served:
+        while (served := exams_of(plan)) < self._bounds.served:
             vehicles = int(min(2 * len(plan) + 2, problem.most_vehicles))
             fuller = Annealer(
                 self._quickest, plan, vehicles, random, sparing=problem.rules.saves_vehicles
             ).best()
-            if -problem.rank(fuller)[0] <= served:
+            if exams_of(fuller) <= served:
                 break
             plan = fuller
         return plan

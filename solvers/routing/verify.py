@@ -1,4 +1,4 @@
-"""Checks a plan against the rules from the raw matrices alone, sharing no code with the search."""
+"""Checks a plan against the rules from the given trips alone, sharing no rule's code with the search."""
 
 from __future__ import annotations
 
@@ -48,15 +48,15 @@ def _broken_by_route(problem: Problem, route: Route) -> Iterator[str]:
             yield "exams of a stop"
 
     depot = problem.depots[route.depot]
-    legs = list(zip([depot, *route.towns], [*route.towns, depot], strict=True))
+    legs = list(zip(*problem.trips.between([depot, *route.towns], [*route.towns, depot]), strict=True))
     hours = len(route.towns) * rules.setup_hours + sum(route.exams) / (
         rules.exams_per_hour * route.mammographs
     )
-    for index, leg in enumerate(legs if rules.return_to_depot else legs[:-1]):
+    for index, (km, driving) in enumerate(legs if rules.return_to_depot else legs[:-1]):
         unlimited = rules.free_first_leg and index in (0, len(legs) - 1)
-        if not math.isfinite(problem.km[leg]) or (problem.km[leg] > rules.max_leg_km and not unlimited):
+        if not math.isfinite(km) or (km > rules.max_leg_km and not unlimited):
             yield "leg limit"
-        hours += problem.driving_hours[leg]
+        hours += driving
     if not hours <= rules.hours + _SLACK_HOURS:
         yield "hours"
 

@@ -1,4 +1,7 @@
+import tracemalloc
+
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -129,6 +132,46 @@ def test_the_summary_says_when_stopovers_would_save_a_vehicle():
 def test_the_summary_says_when_stopovers_would_reach_more_towns():
     summary = routed([0, 150, 300], [0, 0, 5]).summary
     assert (summary["served"], summary["stopover_served"], summary["stopover_towns_gained"]) == (0, 5, 1)
+
+
+def long_road(towns, waiting):
+    """Return towns 100 km apart, each joined to the next. The first is a depot."""
+    codes = np.arange(towns)
+    there = pd.DataFrame({"origin": codes[:-1], "destination": codes[1:], "km": 100})
+    back = there.assign(origin=there["destination"], destination=there["origin"])
+    table = {"code": codes, "demand": 5 * np.isin(codes, waiting), "hospital": 1 * (codes == 0)}
+    return {"towns": pd.DataFrame(table), "matrix": pd.concat([there, back]), "method": "constructive"}
+
+
+@pytest.mark.parametrize("rules", [{}, {"stopovers": True, "return_to_depot": True}])
+def test_memory_follows_the_pairs_given_and_not_the_square_of_the_towns(rules):
+    inputs = long_road(15_000, [1, 3]) | rules
+    tracemalloc.start()
+    try:
+        summary = routed([0], [], **inputs).summary
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert summary.get("stopover_served", summary["served"]) == 10
+    assert peak < 15_000**2
+
+
+@pytest.mark.parametrize(
+    ("towns", "waiting", "rules", "words"),
+    [
+        (3001, range(3001), {}, "3,001 towns have exams"),
+        (20_001, [1], {"stopovers": True}, "stop over in 20,001 towns"),
+        (6000, [1], {"stopovers": True, "return_to_depot": True}, "6,000 depots"),
+    ],
+)
+def test_a_problem_too_large_for_the_search_is_refused(towns, waiting, rules, words):
+    with pytest.raises(InputError, match=words):
+        routed([0], [], **long_road(towns, waiting), **rules, depot_field=None)
+
+
+def test_stopovers_that_were_not_tried_are_not_said_to_be_useless():
+    summary = routed([0], [], **long_road(20_001, [1]), depot_field=None).summary
+    assert (summary["served"], summary["stopovers_would_help"]) == (5, None)
 
 
 def test_nothing_left_to_serve_gives_empty_layers(tmp_path):

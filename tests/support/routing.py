@@ -10,13 +10,14 @@ import pandas as pd
 from alcance.solvers.budget import Budget
 from alcance.solvers.routing.problem import Problem, Rules
 from alcance.solvers.routing.solve import solve
+from alcance.solvers.routing.trips import Trips
 from alcance.solvers.routing.verify import verify
 
 
 def problem_of(demand, km, depots=(0,), depot_vehicles=None, **rules):
     km = np.array(km, dtype=float)
     limits = None if depot_vehicles is None else np.array(depot_vehicles)
-    return Problem(np.array(demand), km, km / 60, np.array(depots), Rules(**rules), limits)
+    return Problem(np.array(demand), Trips.from_tables(km, km / 60), np.array(depots), Rules(**rules), limits)
 
 
 def along_a_road(*positions):
@@ -80,7 +81,9 @@ def random_problem(seed, towns=4, most_demand=4, hours=(4, 8)):
         least_distance=sometimes(0.2),
     )
     limits = random.integers(0, 3, len(depots)) if sometimes() else None
-    return Problem(random.integers(0, most_demand + 1, towns), km, driving, depots, rules, limits)
+    return Problem(
+        random.integers(0, most_demand + 1, towns), Trips.from_tables(km, driving), depots, rules, limits
+    )
 
 
 def scattered_problem(seed, towns, **rules):
@@ -127,6 +130,9 @@ def brute_force(problem):
 
 def _every_walk(problem, depot, mammographs):
     rules = problem.rules
+    trips, places = problem.trips, problem.trips.origin.max() + 1
+    leg_km, driving = np.full((2, places, places), math.inf)
+    leg_km[trips.origin, trips.destination], driving[trips.origin, trips.destination] = trips.km, trips.hours
     depot_limit = math.inf if rules.free_first_leg else rules.max_leg_km
 
     def fits(hours):
@@ -135,20 +141,16 @@ def _every_walk(problem, depot, mammographs):
     def walk(here, limit, exams, km, hours):
         if any(exams) and not rules.return_to_depot:
             yield exams, km
-        elif (
-            any(exams)
-            and problem.km[here, depot] <= depot_limit
-            and fits(hours + problem.driving_hours[here, depot])
-        ):
-            yield exams, km + problem.km[here, depot]
+        elif any(exams) and leg_km[here, depot] <= depot_limit and fits(hours + driving[here, depot]):
+            yield exams, km + leg_km[here, depot]
         for town, demand in enumerate(problem.demand):
-            if problem.km[here, town] > limit:
+            if leg_km[here, town] > limit:
                 continue
             for done in [*[0] * rules.stopovers, *range(rules.min_stop_exams, demand - exams[town] + 1)]:
-                later = hours + problem.driving_hours[here, town] + rules.setup_hours
+                later = hours + driving[here, town] + rules.setup_hours
                 later += done / (rules.exams_per_hour * mammographs)
                 state = (town, (*exams[:town], exams[town] + done, *exams[town + 1 :]))
-                total = km + problem.km[here, town]
+                total = km + leg_km[here, town]
                 if fits(later) and not any(a <= total and b <= later for a, b in seen.get(state, ())):
                     seen.setdefault(state, []).append((total, later))
                     yield from walk(town, rules.max_leg_km, state[1], total, later)

@@ -27,12 +27,16 @@ class Offer:
 
 
 def depot_km(problem: Problem) -> tuple[Floats, Integers]:
-    """Return the km of a route that serves one town alone, and its depot, for each town."""
-    towns, depots = np.arange(len(problem.demand)), problem.depots[problem.open_depots]
-    km = problem.legs(depots, towns, at_depot=True)[0]
+    """Return the km of a route that serves one town alone, or infinity, and its depot, for each town."""
+    count, depots = len(problem.demand), problem.depots[problem.open_depots]
+    out = problem.depot_legs.among(depots, np.arange(count))
+    km = out.km
     if problem.rules.return_to_depot:
-        km = km + problem.legs(towns, depots, at_depot=True)[0].T
-    return km.min(axis=0), problem.open_depots[km.argmin(axis=0)]
+        km = km + problem.depot_legs.between(out.destination, depots[out.origin])[0]
+    least, depot = out.least_into(km, count), np.full(count, problem.open_depots[-1])
+    best = out.take(km == least[out.destination])
+    np.minimum.at(depot, best.destination, problem.open_depots[best.origin])
+    return least, depot
 
 
 def make_offers(problem: Problem, plan: Plan, towns: Integers, generator: np.random.Generator) -> list[Offer]:
@@ -41,16 +45,16 @@ def make_offers(problem: Problem, plan: Plan, towns: Integers, generator: np.ran
     No price is exact once several stops change, so each draw mixes two guesses: the detour that a stop
     causes, and the leg that leads to it.
     """
-    everywhere = np.arange(len(problem.demand))
-    km, first_km = problem.legs(everywhere, everywhere)[0], depot_km(problem)[0]
+    first_km = depot_km(problem)[0]
     detour_share = generator.choice([0.0, 0.5, 1.0])
     offers: list[Offer] = []
     detours, anchors = [], []
     for index, route in enumerate(plan):
         stops, first = np.array(route.towns), len(offers)
-        arriving = np.vstack([first_km, km[stops]])
-        legs = np.minimum(arriving[np.arange(len(stops)), stops], problem.route_km(route))
-        bypasses = arriving[np.arange(len(stops) - 1), stops[1:]]
+        ends = np.concatenate([stops, towns])
+        arriving = np.vstack([first_km[ends], problem.legs.between(stops[:, None], ends)[0]])
+        legs = np.minimum(arriving.diagonal()[: len(stops)], problem.route_km(route))
+        bypasses = arriving.diagonal(1)[: len(stops) - 1]
         saved = np.append(legs[:-1] + legs[1:] - bypasses, legs[-1])
         for position, (town, exams) in enumerate(zip(route.towns, route.exams, strict=True)):
             price = legs[position]
@@ -60,9 +64,8 @@ def make_offers(problem: Problem, plan: Plan, towns: Integers, generator: np.ran
             offers.append(
                 Offer(index, position, town, float(price), len(offers) - 1 if is_bridged else -1, exams)
             )
-        detour = arriving[:, towns] + np.vstack(
-            [km[np.ix_(towns, stops)].T - legs[:, None], np.zeros(len(towns))]
-        )
+        onward = problem.legs.between(towns, stops[:, None])[0] - legs[:, None]
+        detour = arriving[:, len(stops) :] + np.vstack([onward, np.zeros(len(towns))])
         detour[:, np.isin(towns, stops)] = np.inf
         detours.append(detour.min(axis=0))
         anchors.append((first, detour.argmin(axis=0)))

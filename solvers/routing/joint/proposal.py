@@ -172,8 +172,7 @@ class _JointModel:
 
     def _vehicles_keep_to_their_hours(self) -> None:
         mobile, rules, routes = self._mobile, self._mobile.rules, self._pair.routes
-        usable = np.isfinite(mobile.km) & np.isfinite(mobile.driving_hours)
-        hours_per_km = mobile.driving_hours[usable].sum() / max(mobile.km[usable].sum(), 1e-9)
+        hours_per_km = mobile.trips.hours.sum() / max(mobile.trips.km.sum(), 1e-9)
         rates = rules.exams_per_hour * np.array([route.mammographs for route in routes])
         overhead = np.ceil((rules.setup_hours + hours_per_km * self._km) * rates[self._route])
         capacity = np.bincount(self._route, overhead * self._is_present, len(routes))

@@ -71,7 +71,7 @@ class _Worker:
             bridged = solve_briefly(
                 best.problem.with_stopovers(), best.routes, Budget(budget.remaining, seed)
             )
-            model_of = replace(best, routes=bridged) if len(bridged) < len(best.routes) else best
+            model_of = replace(best, routes=bridged) if 0 < len(bridged) < len(best.routes) else best
 
         seconds = (
             max(_PROPOSAL_SECONDS, _PROPOSAL_SHARE * budget.seconds)
@@ -98,10 +98,10 @@ class _Worker:
 
     def _window(self, pair: Pair) -> Window:
         """Choose the towns around a stop and around any other town: a unit may have to come from afar."""
-        problem, km, generator = self.problem, pair.problem.km, self.generator
+        problem, trips, generator = self.problem, pair.problem.trips, self.generator
         count, stops = problem.town_count, [town for route in pair.routes for town in route.towns]
-        centres = [int(generator.choice(stops)), int(generator.integers(count))]
-        nearness = np.minimum(km[centres, :count], km[:count, centres].T).min(axis=0)
+        centres, each = np.array([[generator.choice(stops)], [generator.integers(count)]]), np.arange(count)
+        nearness = np.minimum(trips.between(centres, each)[0], trips.between(each, centres)[0]).min(axis=0)
         towns = np.zeros(count, dtype=bool)
         towns[np.lexsort((generator.random(count), nearness))[: round(self.window_towns)]] = True
         in_reach = coverage.total_by(problem.site, towns[problem.town], problem.site_count) > 0
