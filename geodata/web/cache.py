@@ -6,13 +6,13 @@ import contextlib
 import hashlib
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
 from ...interface.errors import AlcanceError, InputError
 from ...interface.progress import Progress
 from ..files import replacing
-from .client import Answer, Patience, Retry, fetch
+from .client import Answer, Retry, fetch
 
 CACHE_VARIABLE = "ALCANCE_CACHE"
 
@@ -26,27 +26,20 @@ def cache_folder() -> Path:
     return Path(base).expanduser() / "alcance" / "downloads"
 
 
-def cached_path(request: str, name: str) -> Path:
-    """Return where to keep the reply to a request: its URL, and whatever else tells it apart."""
-    return cache_folder() / f"{hashlib.sha256(request.encode()).hexdigest()[:16]}-{name}"
+def cached_path(url: str, name: str) -> Path:
+    """Return where to keep the reply from an address."""
+    return cache_folder() / f"{hashlib.sha256(url.encode()).hexdigest()[:16]}-{name}"
 
 
 def fetch_cached(
-    url: str,
-    name: str,
-    parse: Callable[[bytes], Answer],
-    progress: Progress,
-    *,
-    refresh: bool = False,
-    form: Mapping[str, str] | None = None,
-    patience: Patience | None = None,
+    url: str, name: str, parse: Callable[[bytes], Answer], progress: Progress, *, refresh: bool = False
 ) -> Answer:
     """Like ``fetch``, through the cache. Only a reply that ``parse`` accepts is kept, or trusted later."""
-    path = cached_path(f"{url} {sorted(form.items())}" if form else url, name)
+    path = cached_path(url, name)
     if not refresh:
         with contextlib.suppress(OSError, ValueError, Retry, InputError):
             return parse(path.read_bytes())
-    answer, content = fetch(url, lambda reply: (parse(reply), reply), progress, form=form, patience=patience)
+    answer, content = fetch(url, lambda reply: (parse(reply), reply), progress)
     try:
         with replacing(path) as draft:
             draft.write_bytes(content)

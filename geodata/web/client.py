@@ -6,7 +6,6 @@ import re
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import TypeVar
 from urllib.parse import urlsplit
 
@@ -23,6 +22,12 @@ from ..tables.limits import MEGABYTE
 Answer = TypeVar("Answer")
 BLOCK_BYTES = 1 << 16
 MOST_REPLY_BYTES = 500 * MEGABYTE
+ATTEMPTS = 4
+# Each wait is twice the one before, unless the server asks for more.
+_FIRST_WAIT_SECONDS, _BUSY_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 2.0, 30.0, 120.0
+# Longer than Overpass is allowed to think.
+SILENCE_SECONDS = 180.0
+_CONNECT_SECONDS = 20.0
 _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
 _WEB_PAGE = re.compile(
     rb"\s*(?:\xef\xbb\xbf)?(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|head|body|script)", re.I
@@ -31,28 +36,16 @@ _WEB_PAGE = re.compile(
 pause = time.sleep
 
 
-@dataclass(frozen=True)
-class Patience:
-    """How long to keep trying. Each wait is twice the one before, unless the server asks for more."""
-
-    attempts: int = 4
-    first_wait_seconds: float = 2.0
-    busy_wait_seconds: float = 30.0
-    longest_wait_seconds: float = 120.0
-    silence_seconds: float = 120.0
-
-
 class Retry(Exception):  # noqa: N818 (it is an order, which never reaches a user)
     """A failure that another attempt may cure. Its message is a clause, such as "the reply was empty"."""
 
-    def __init__(self, cause: str, *, status: int | None = None, wait_seconds: float = 0.0) -> None:
+    def __init__(self, cause: str, *, wait_seconds: float = 0.0) -> None:
         super().__init__(cause)
-        self.status = status
         self.wait_seconds = wait_seconds
 
 
 class Refused(DownloadError):  # noqa: N818
-    """A download that failed for good, with the last HTTP status if there was one."""
+    """A download that failed for good, with the HTTP status if that was the cause."""
 
     def __init__(self, url: str, cause: object, status: int | None = None) -> None:
         super().__init__(
@@ -64,6 +57,10 @@ class Refused(DownloadError):  # noqa: N818
             )
         )
         self.status = status
+
+
+def not_the_data() -> Retry:
+    return Retry(tr("the reply is not the data that was asked for"))
 
 
 def user_agent() -> str:
@@ -81,45 +78,42 @@ def fetch(
     progress: Progress,
     *,
     form: Mapping[str, str] | None = None,
-    patience: Patience | None = None,
-    most_bytes: int = MOST_REPLY_BYTES,
 ) -> Answer:
     """Get ``url``, or post ``form`` to it, and return ``parse(content)``.
 
     An empty reply, a web page, and a ``Retry`` or ``ValueError`` from ``parse`` are tried again.
     """
-    patience = patience or Patience()
 
     def attempt() -> Answer:
         content = bytearray()
-        with open_reply(url, patience, form=form) as response:
+        with open_reply(url, form=form) as response:
             for block in response.iter_content(BLOCK_BYTES):
                 content += block
-                check_length(url, len(content), most_bytes)
+                check_length(url, len(content), MOST_REPLY_BYTES)
         try:
             # IBGE sometimes compresses a reply without saying so.
             packed = content.startswith(b"\x1f\x8b")
-            unpacked = gunzip(bytes(content), shown(url), most_bytes) if packed else bytes(content)
+            unpacked = gunzip(bytes(content), shown(url), MOST_REPLY_BYTES) if packed else bytes(content)
             check_is_data(unpacked)
             return parse(unpacked)
         except (ValueError, RecursionError, InputError) as error:
-            raise Retry(tr("the reply is not the data that was asked for")) from error
+            raise not_the_data() from error
 
-    return keep_trying(url, attempt, progress, patience)
+    return keep_trying(url, attempt, progress)
 
 
-def keep_trying(url: str, attempt: Callable[[], Answer], progress: Progress, patience: Patience) -> Answer:
-    """Call ``attempt`` until it stops raising ``Retry``, or patience ends."""
+def keep_trying(url: str, attempt: Callable[[], Answer], progress: Progress) -> Answer:
+    """Call ``attempt`` until it stops raising ``Retry``, or has had its attempts."""
     failures = 0
     while True:
         try:
             return attempt()
         except Retry as retry:
             failures += 1
-            if failures >= patience.attempts:
-                raise Refused(url, retry, retry.status) from retry
-            wait = max(patience.first_wait_seconds * 2 ** (failures - 1), retry.wait_seconds)
-            wait = min(wait, patience.longest_wait_seconds)
+            if failures >= ATTEMPTS:
+                raise Refused(url, retry) from retry
+            wait = max(_FIRST_WAIT_SECONDS * 2 ** (failures - 1), retry.wait_seconds)
+            wait = min(wait, _LONGEST_WAIT_SECONDS)
             progress.log(
                 tr(
                     "{address}: {cause}. Trying again in {seconds} s.",
@@ -133,13 +127,27 @@ def keep_trying(url: str, attempt: Callable[[], Answer], progress: Progress, pat
 
 @contextmanager
 def open_reply(
-    url: str,
-    patience: Patience,
-    *,
-    form: Mapping[str, str] | None = None,
-    headers: Mapping[str, str] | None = None,
+    url: str, *, form: Mapping[str, str] | None = None, headers: Mapping[str, str] | None = None
 ) -> Iterator[requests.Response]:
-    """Yield a successful response to stream. Faults that may pass, also while streaming, raise ``Retry``."""
+    """Yield a successful response to stream."""
+    with (
+        asking(url),
+        requests.request(
+            "GET" if form is None else "POST",
+            url,
+            data=form,
+            headers={"User-Agent": user_agent(), **(headers or {})},
+            stream=True,
+            timeout=(_CONNECT_SECONDS, SILENCE_SECONDS),
+        ) as response,
+    ):
+        check_status(url, response)
+        yield response
+
+
+@contextmanager
+def asking(url: str) -> Iterator[None]:
+    """Refuse what is no web address, and turn the network's faults that may pass into ``Retry``."""
     try:
         if urlsplit(url).scheme not in ("http", "https"):
             raise ValueError(url)
@@ -147,16 +155,7 @@ def open_reply(
     except ValueError:
         raise InputError(tr("{address} is not an http or https address.", address=shown(url))) from None
     try:
-        with requests.request(
-            "GET" if form is None else "POST",
-            url,
-            data=form,
-            headers={"User-Agent": user_agent(), **(headers or {})},
-            stream=True,
-            timeout=(min(20.0, patience.silence_seconds), patience.silence_seconds),
-        ) as response:
-            check_status(url, response, patience)
-            yield response
+        yield
     except requests.exceptions.SSLError as error:
         raise Refused(url, tr("the server's certificate could not be verified")) from error
     except requests.Timeout as error:
@@ -178,7 +177,7 @@ def check_length(url: str, length: int, most_bytes: int) -> None:
         raise Refused(url, tr("it is larger than the limit of {limit} MB", limit=most_bytes // MEGABYTE))
 
 
-def check_status(url: str, response: requests.Response, patience: Patience) -> None:
+def check_status(url: str, response: requests.Response) -> None:
     status = response.status_code
     if status < 300:
         return
@@ -188,5 +187,5 @@ def check_status(url: str, response: requests.Response, patience: Patience) -> N
             cause += ", " + tr("the server sent a web page, such as a browser check, instead of data")
         raise Refused(url, cause, status)
     asked = response.headers.get("Retry-After", "")
-    wait = float(asked) if asked.isdecimal() else patience.busy_wait_seconds if status == 429 else 0.0
-    raise Retry(cause, status=status, wait_seconds=wait)
+    wait = float(asked) if asked.isdecimal() else _BUSY_WAIT_SECONDS if status == 429 else 0.0
+    raise Retry(cause, wait_seconds=wait)

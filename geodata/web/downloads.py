@@ -19,7 +19,6 @@ from ..files import check_writable, write_failure
 from ..tables.limits import MEGABYTE
 from .client import (
     BLOCK_BYTES,
-    Patience,
     Refused,
     Retry,
     check_is_data,
@@ -31,26 +30,17 @@ from .client import (
 MOST_DOWNLOAD_BYTES = 10_000 * MEGABYTE
 
 
-def download(
-    url: str,
-    path: Path,
-    progress: Progress,
-    *,
-    md5: str | None = None,
-    patience: Patience | None = None,
-    most_bytes: int = MOST_DOWNLOAD_BYTES,
-) -> None:
+def download(url: str, path: Path, progress: Progress, *, md5: str) -> None:
     """Save ``url`` as ``path``, which appears only once it is whole and matches ``md5``.
 
     What has arrived stays beside it as ``.part``, for the next call to continue.
     """
-    patience = patience or Patience()
     part = _Part(url, path, md5)
 
     def attempt() -> None:
         try:
-            with open_reply(url, patience, headers=part.headers()) as response:
-                part.receive(response, progress, most_bytes)
+            with open_reply(url, headers=part.headers()) as response:
+                part.receive(response, progress)
         except Refused as refusal:
             if refusal.status != 416:
                 raise
@@ -62,7 +52,7 @@ def download(
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with _alone(path):
-            keep_trying(url, attempt, progress, patience)
+            keep_trying(url, attempt, progress)
             part.file.replace(path)
             part.discard()
     except OSError as error:
@@ -84,7 +74,7 @@ def _alone(path: Path) -> Iterator[None]:
 class _Part:
     """The bytes so far, and a record of the version of the file that they belong to."""
 
-    def __init__(self, url: str, path: Path, md5: str | None) -> None:
+    def __init__(self, url: str, path: Path, md5: str) -> None:
         self.url, self.md5 = url, md5
         self.file = path.with_name(path.name + ".part")
         self.record = path.with_name(path.name + ".part.version")
@@ -95,15 +85,14 @@ class _Part:
         headers = {"Accept-Encoding": "identity"}
         if self.file.exists() and self.record.exists():
             origin, _, version = self.record.read_text("latin-1").partition(" ")
-            # Without a version or a checksum, nothing would show that two halves belong together.
-            if origin == self.origin and (version or self.md5):
+            if origin == self.origin:
                 headers["Range"] = f"bytes={self.file.stat().st_size}-"
                 headers.update({"If-Range": version} if version else {})
         return headers
 
-    def receive(self, response: requests.Response, progress: Progress, most_bytes: int) -> None:
+    def receive(self, response: requests.Response, progress: Progress) -> None:
         start, total = self._extent(response)
-        check_length(self.url, total or 0, most_bytes)
+        check_length(self.url, total or 0, MOST_DOWNLOAD_BYTES)
         if total and total - start > shutil.disk_usage(self.file.parent).free:
             raise Refused(self.url, tr("the disk has no room for it"))
         with self.file.open("ab" if start else "wb") as stream:
@@ -112,7 +101,7 @@ class _Part:
             shown_share = 0.0
             for block in response.iter_content(BLOCK_BYTES):
                 stream.write(block)
-                check_length(self.url, stream.tell(), most_bytes)
+                check_length(self.url, stream.tell(), MOST_DOWNLOAD_BYTES)
                 if total and stream.tell() / total >= shown_share + 0.005:
                     shown_share = stream.tell() / total
                     progress.advance(shown_share)
@@ -126,10 +115,9 @@ class _Part:
             with self.file.open("rb") as stream:
                 check_is_data(stream.read(1000))
                 stream.seek(0)
-                if self.md5:
-                    digest = hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False))
-                    if digest.hexdigest() != self.md5.lower():
-                        raise Retry(tr("the file does not match its checksum"))
+                digest = hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False))
+                if digest.hexdigest() != self.md5.lower():
+                    raise Retry(tr("the file does not match its checksum"))
         except Retry:
             self.discard()
             raise

@@ -7,6 +7,7 @@ import pytest
 from support.web import CHALLENGE_PAGE, Answer, server  # noqa: F401
 
 from alcance.geodata import web
+from alcance.geodata.web import cache, client
 from alcance.interface.errors import AlcanceError, DownloadError, InputError
 from alcance.interface.progress import Progress
 
@@ -34,11 +35,11 @@ def test_a_lasting_fault_is_named_after_four_attempts_and_never_cached(server, c
     with pytest.raises(DownloadError, match=cause):
         web.fetch_cached(server.serve("/a", FAULTS[cause]), "a.json", json.loads, QUIET)
     assert (len(server.requests), server.waits) == (4, [2, 4, 8])
-    assert not web.cache_folder().exists()
+    assert not cache.cache_folder().exists()
 
 
 def test_a_missing_page_is_not_tried_again(server):
-    with pytest.raises(web.Refused, match="HTTP 404"):
+    with pytest.raises(client.Refused, match="HTTP 404"):
         web.fetch(server.url + "/absent", bytes, QUIET)
     assert len(server.requests) == 1
 
@@ -55,9 +56,10 @@ def test_gzip_is_unpacked_whether_declared_or_not(server, headers):
     assert web.fetch(url, json.loads, QUIET) == [1]
 
 
-def test_a_reply_past_the_limit_is_refused(server):
+def test_a_reply_past_the_limit_is_refused(server, monkeypatch):
+    monkeypatch.setattr(client, "MOST_REPLY_BYTES", 1000)
     with pytest.raises(DownloadError, match="limit"):
-        web.fetch(server.serve("/a", FILE), bytes, QUIET, most_bytes=1000)
+        web.fetch(server.serve("/a", FILE), bytes, QUIET)
 
 
 def test_the_cache_answers_until_it_is_refreshed_or_damaged(server):
@@ -84,11 +86,12 @@ def test_only_web_addresses_are_fetched_and_passwords_stay_out_of_messages(serve
     assert "secret" not in str(failure.value)
 
 
-def test_a_cut_download_continues_in_the_next_run(server, tmp_path):
+def test_a_cut_download_continues_in_the_next_run(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(client, "ATTEMPTS", 1)
     path = tmp_path / "file"
     url = server.serve("/f", Answer(FILE, ranges=True, cut_after=200_000), Answer(FILE, ranges=True))
     with pytest.raises(DownloadError):
-        web.download(url, path, QUIET, md5=MD5, patience=web.Patience(attempts=1))
+        web.download(url, path, QUIET, md5=MD5)
     assert not path.exists()
     web.download(url, path, QUIET, md5=MD5)
     assert path.read_bytes() == FILE
@@ -100,8 +103,9 @@ def test_a_cut_download_continues_in_the_next_run(server, tmp_path):
 def test_halves_of_two_versions_are_never_joined(server, tmp_path, ranges):
     newer = FILE[::-1]
     url = server.serve("/f", Answer(FILE, ranges=ranges, cut_after=200_000), Answer(newer, ranges=ranges))
-    web.download(url, tmp_path / "file", QUIET)
+    web.download(url, tmp_path / "file", QUIET, md5=hashlib.md5(newer).hexdigest())
     assert (tmp_path / "file").read_bytes() == newer
+    assert len(server.requests) == 2
 
 
 @pytest.mark.parametrize(
@@ -120,9 +124,9 @@ def test_two_runs_cannot_download_one_file_at_once(server, tmp_path):
 
     def start_another(kind, content):
         with pytest.raises(AlcanceError, match="another run") as refusal:
-            web.download(url, tmp_path / "file", QUIET)
+            web.download(url, tmp_path / "file", QUIET, md5=MD5)
         refusals.append(refusal)
 
-    web.download(url, tmp_path / "file", Progress(start_another))
+    web.download(url, tmp_path / "file", Progress(start_another), md5=MD5)
     assert refusals
     assert (tmp_path / "file").read_bytes() == FILE

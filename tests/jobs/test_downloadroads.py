@@ -62,14 +62,12 @@ def from_extracts(settings, **options):
 
 def test_a_small_area_comes_from_overpass_with_its_margin_and_ferries(web, settings):
     web.serve(OVERPASS, REPLY, EMPTY)
-    resolver, user_agent = socket.getaddrinfo, osmnx.settings.http_user_agent
     summary = downloadroads(extent=LOOP_TOWNS, **settings).summary
     assert measure(settings["output"], LOOP_TOWNS) == EXPECTED
     assert summary["square_km"] == 14 * 10
     assert "-18.044966 -44.047280" in unquote_plus(web.requests[0].body.decode())
     assert "ferry" in web.requests[1].body.decode()
     assert web.requests[0].headers["User-Agent"].startswith("Alcance/")
-    assert (socket.getaddrinfo, osmnx.settings.http_user_agent) == (resolver, user_agent)
 
 
 def test_tiles_that_overlap_give_each_road_once(web, settings):
@@ -82,7 +80,7 @@ FAILURES = {
     "429": Answer(status=429),
     "504": Answer(status=504),
     "connection failed": Answer(REPLY, cut_after=100),
-    "was cut": Answer(REPLY[:100]),
+    "not the data": Answer(REPLY[:100]),
     "timed out": Answer(
         json.dumps({"elements": elements(LOOP), "remark": "runtime error: timed out"}).encode()
     ),
@@ -121,14 +119,21 @@ def test_a_place_is_found_by_name(web, settings):
     found = json.dumps([{**place, "geojson": {"type": "Polygon", "coordinates": [ring]}}]).encode()
     web.serve("/search", Answer(status=429), found, b"[]")
     web.serve(OVERPASS, REPLY)
-    assert downloadroads(place="Vila", **{**settings, "margin": 0}).summary["box"] == [
-        -44.1,
-        -18.1,
-        -43.9,
-        -17.9,
-    ]
+    resolver, user_agent = socket.getaddrinfo, osmnx.settings.http_user_agent
+    summary = downloadroads(place="Vila", **{**settings, "margin": 0}).summary
+    assert summary["box"] == [-44.1, -18.1, -43.9, -17.9]
+    assert web.requests[0].headers["User-Agent"].startswith("Alcance/")
+    assert (socket.getaddrinfo, osmnx.settings.http_user_agent) == (resolver, user_agent)
     with pytest.raises(InputError, match='No area called "Nenhures"'):
         downloadroads(place="Nenhures", **settings)
+
+
+@pytest.mark.parametrize("reply", [b'{"error": "busy"}', b'[{"lat": ', b"[{}]", CHALLENGE_PAGE], ids=range(4))
+def test_a_bad_reply_is_not_taken_for_an_unknown_place(web, settings, reply):
+    web.serve("/search", reply)
+    with pytest.raises(DownloadError):
+        downloadroads(place="Vila", **settings)
+    assert len(web.requests) == 4
 
 
 def test_an_extract_is_clipped_to_whole_roads_that_gdal_opens(web, settings, extract):
