@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import time
+import math
 from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 
 from ..geodata.places import read_towns
@@ -16,15 +15,18 @@ from ..interface.specs.plan import SPEC, PlanOptions
 from ..interface.specs.straightmatrix import USUAL_FACTOR
 from ..interface.text import tr
 from ..solvers.budget import Budget
+from ..solvers.routing.joint.proposal import remainder_of
+from ..solvers.routing.solve import solve
 from .core.job import job
 from .core.result import Result
-from .mobile.case import read_rules, travel_cutoff_km
+from .mobile.case import make_problem, read_rules, travel_cutoff_km
 from .mobile.depots import Depots, read_depots
 from .mobile.joint import plan_jointly
-from .mobile.route import route
+from .mobile.report import report
 from .preparing import prepare_towns
 from .siting.area import Area
-from .siting.coverage import cover, read_coverage_area
+from .siting.coverage import make_case, read_coverage_area, remark
+from .siting.placing import ratio
 from .siting.reach import cutoffs
 from .straightmatrix import straightmatrix
 from .travel import Travel, load_travel
@@ -35,9 +37,7 @@ _FIXED_SHARE_OF_TIME = 2 / 3
 @job(SPEC, PlanOptions)
 def plan(options: PlanOptions, progress: Progress) -> Result:
     """Read every input once, and chain ``maxcoverage`` and ``routemobile``."""
-    read_rules(options)  # Refuses impossible rules before the slow work.
-    if options.joint_loss and not options.joint:
-        raise InputError(tr("A loss of coverage (--joint-loss) is only of use with --joint."))
+    _check_options(options)
     ready = prepare_towns(options, progress.part(0.0, 0.05), demand_field=options.demand_field)
     options = _settled(options.replace(towns=ready), progress)
     if options.state and options.matrix is None and options.roads is None:
@@ -49,32 +49,38 @@ def plan(options: PlanOptions, progress: Progress) -> Result:
     travel = load_travel(options, places, progress.part(0.05, 0.2), **_longest_trips(options))
 
     progress.advance(0.2)
-    search = _plan_jointly if options.joint else _plan_in_turn
-    return search(options, area, depots, travel, progress.part(0.2, 1.0))
+    return _search(options, area, depots, travel, progress.part(0.2, 1.0))
 
 
-def _plan_in_turn(
-    options: PlanOptions, area: Area, depots: Depots, travel: Travel, progress: Progress
-) -> Result:
+def _check_options(options: PlanOptions) -> None:
+    """Refuse impossible rules before the slow work."""
+    read_rules(options)
+    if options.joint_loss and not options.joint:
+        raise InputError(tr("A loss of coverage (--joint-loss) is only of use with --joint."))
+    if options.joint and "constructive" in (options.method, options.route_method):
+        raise InputError(tr("Joint planning (--joint) needs the automatic method for routes."))
+
+
+def _search(options: PlanOptions, area: Area, depots: Depots, travel: Travel, progress: Progress) -> Result:
+    in_turn = progress.part(0.0, 0.6) if options.joint else progress
     progress.log(tr("Placing the fixed units."))
-    started = time.monotonic()
-    fixed_seconds = options.time_limit * _FIXED_SHARE_OF_TIME
-    fixed = cover(options.replace(time_limit=fixed_seconds), area, travel, progress.part(0.0, 0.5))
+    clock = Budget(options.time_limit * _FIXED_SHARE_OF_TIME)
+    case = make_case(options.replace(time_limit=clock.seconds), area, travel)
+    problem = case.problem(options.units)
+    fixed = case.solve(problem, in_turn.part(0.0, 0.5))
 
-    unserved = fixed.layers["towns"]["unserved"].to_numpy(np.int64)
-    progress.log(tr("Routing mobile units to the {exams} exams left.", exams=unserved.sum()))
-    seconds = options.time_limit - min(time.monotonic() - started, fixed_seconds)
-    budget = Budget(seconds, options.seed, options.iterations, progress.part(0.5, 1.0))
-    return _joined(fixed, route(options, area.towns, depots, unserved, travel, budget, options.route_method))
+    left = make_problem(options, area.towns, depots, remainder_of(problem, fixed.plan), travel)
+    progress.log(tr("Routing mobile units to the {exams} exams left.", exams=left.demand.sum()))
+    seconds = options.time_limit - min(clock.elapsed, clock.seconds)
+    budget = Budget(seconds, options.seed, options.iterations, in_turn.part(0.5, 1.0))
+    mobile = solve(left, budget, options.route_method, try_stopovers=True)
 
-
-def _plan_jointly(
-    options: PlanOptions, area: Area, depots: Depots, travel: Travel, progress: Progress
-) -> Result:
-    fixed_seconds = options.time_limit * _FIXED_SHARE_OF_TIME
-    fixed, mobile, comparison = plan_jointly(options, area, depots, travel, fixed_seconds, progress)
-    result = _joined(fixed, mobile)
-    return Result(result.layers, {**result.summary, **comparison})
+    comparison: dict[str, Any] = {}
+    if options.joint:
+        fixed, mobile, comparison = plan_jointly(options, problem, fixed, mobile, progress.part(0.6, 1.0))
+    fixed_result = case.result(problem, fixed)
+    remark(area, options, fixed_result, progress)
+    return _joined(fixed_result, report(options, area.towns, depots, travel, mobile, progress), comparison)
 
 
 def _settled(options: PlanOptions, progress: Progress) -> PlanOptions:
@@ -107,7 +113,8 @@ def _estimated_matrix(options: PlanOptions, progress: Progress) -> pd.DataFrame:
             factor=USUAL_FACTOR,
         )
     )
-    cutoff = _longest_trips(options).get("cutoff_km") if options.radius_unit == "km" else None
+    is_limited = options.radius_unit == "km" and not options.free_first_leg
+    cutoff = _longest_trips(options)["cutoff_km"] if is_limited else None
     estimate = straightmatrix(
         towns=cast("SourceLike", options.towns), id_field=options.id_field, cutoff=cutoff or None
     )
@@ -118,12 +125,13 @@ def _longest_trips(options: PlanOptions) -> dict[str, float | None]:
     """Return cutoffs that hold both the patients' trips and the vehicles' legs."""
     leg_km = travel_cutoff_km(options)
     if leg_km is None:
-        return {}
+        # Unlike none, an infinite limit in minutes asks for the fastest trips and insists on their minutes.
+        return cutoffs(math.inf, options.radius_unit)
     patients = cutoffs(options.radius, options.radius_unit)
     return {**patients, "cutoff_km": max(leg_km, patients.get("cutoff_km") or 0)}
 
 
-def _joined(fixed: Result, mobile: Result) -> Result:
+def _joined(fixed: Result, mobile: Result, comparison: dict[str, Any]) -> Result:
     layers = {
         **fixed.layers,
         **mobile.layers,
@@ -138,6 +146,7 @@ def _joined(fixed: Result, mobile: Result) -> Result:
         "fixed_status": fixed.summary["status"],
         "total_served": total,
         "total_coverage": total / fixed.summary["demand"] if fixed.summary["demand"] else 1.0,
+        **comparison,
     }
     return Result(layers, summary)
 
@@ -149,5 +158,5 @@ def _with_mobile_service(fixed: pd.DataFrame, mobile: pd.DataFrame) -> pd.DataFr
         mobile_served=mobile["served"].to_numpy(),
         mobile_reason=mobile["reason"].to_numpy(),
         total_served=total,
-        total_coverage=np.divide(total, demand, out=np.ones(len(total)), where=demand > 0),
+        total_coverage=ratio(total, demand, of_nothing=1.0),
     )

@@ -6,11 +6,12 @@ from ..geodata.places import read_towns
 from ..interface.progress import Progress
 from ..interface.specs.routemobile import SPEC, RouteMobileOptions
 from ..solvers.budget import Budget
+from ..solvers.routing.solve import solve
 from .core.job import job
 from .core.result import Result
-from .mobile.case import read_rules, travel_cutoff_km
+from .mobile.case import make_problem, read_rules, travel_cutoff_km
 from .mobile.depots import read_depots
-from .mobile.route import route
+from .mobile.report import report
 from .siting.area import whole_exams
 from .travel import load_travel
 
@@ -26,4 +27,6 @@ def routemobile(options: RouteMobileOptions, progress: Progress) -> Result:
     places = [towns, *depots.extra_places]
     travel = load_travel(options, places, progress.part(0.0, share), cutoff_km=travel_cutoff_km(options))
     budget = Budget(options.time_limit, options.seed, options.iterations, progress.part(share, 1.0))
-    return route(options, towns, depots, demand, travel, budget, options.method)
+    problem = make_problem(options, towns, depots, demand, travel)
+    outcome = solve(problem, budget, options.method, try_stopovers=True)
+    return report(options, towns, depots, travel, outcome, progress)

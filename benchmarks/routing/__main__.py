@@ -162,7 +162,9 @@ def _read(**inputs: object) -> Problem:
     options = RouteMobileOptions(**inputs)
     towns = read_towns(options)
     demand, travel = towns.table.numbers(options.demand_field), load_travel(options, [towns], Progress())
-    return make_problem(options, towns, read_depots(options, towns), demand.astype(np.int64), travel)
+    return make_problem(
+        options, towns, read_depots(options, towns, Progress()), demand.astype(np.int64), travel
+    )
 
 
 def _others(problem: Problem, seconds: float) -> Row:

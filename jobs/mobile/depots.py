@@ -31,9 +31,8 @@ class Depots:
         return [self.places] if self.own_layer else []
 
 
-def read_depots(options: MobileOptions, towns: Places, progress: Progress | None = None) -> Depots:
+def read_depots(options: MobileOptions, towns: Places, progress: Progress) -> Depots:
     """Read the depot layer or the depot field. With neither, every town is a depot."""
-    progress = progress or Progress()
     if options.depots is not None:
         return _read_layer(options, options.depots, progress)
     if options.depot_vehicles_field:

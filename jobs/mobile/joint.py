@@ -6,67 +6,46 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ...interface.errors import InputError
 from ...interface.progress import Progress
 from ...interface.specs.plan import PlanOptions
 from ...interface.text import tr
 from ...solvers.budget import Budget
-from ...solvers.coverage.problem import Outcome
-from ...solvers.routing.joint.proposal import Pair, remainder_of
+from ...solvers.coverage import problem as coverage
+from ...solvers.routing.joint.proposal import Pair
 from ...solvers.routing.joint.search import improve_together
-from ...solvers.routing.solve import solve
-from ..core.result import Result
-from ..siting.area import Area
-from ..siting.coverage import make_case, remark
-from ..travel import Travel
-from .case import make_problem
-from .depots import Depots
-from .route import report
+from ...solvers.routing.problem import exams_of
+from ...solvers.routing.solve import Outcome, solve
 
 _LAST_ROUTING_SHARE = 0.15
 
 
 def plan_jointly(
-    options: PlanOptions, area: Area, depots: Depots, travel: Travel, fixed_seconds: float, progress: Progress
-) -> tuple[Result, Result, dict[str, Any]]:
-    """Return the results of the fixed and the mobile units, and what to add to their summary."""
-    if options.route_method != "auto":
-        raise InputError(tr("Joint planning (--joint) needs the automatic method for routes."))
-    progress.log(tr("Placing the fixed units."))
-    clock = Budget(options.time_limit)
-    case = make_case(options.replace(time_limit=fixed_seconds), area, travel)
-    problem = case.problem(options.units)
-    fixed = case.solve(problem, progress.part(0.0, 0.35))
-
-    mobile_problem = make_problem(options, area.towns, depots, remainder_of(problem, fixed.plan), travel)
-    progress.log(tr("Routing mobile units to the {exams} exams left.", exams=mobile_problem.demand.sum()))
-    seconds = options.time_limit - min(clock.elapsed, fixed_seconds)
-    budget = Budget(seconds, options.seed, options.iterations, progress.part(0.35, 0.6))
-    mobile = solve(mobile_problem, budget, try_stopovers=True)
-
+    options: PlanOptions,
+    problem: coverage.Problem,
+    fixed: coverage.Outcome,
+    mobile: Outcome,
+    progress: Progress,
+) -> tuple[coverage.Outcome, Outcome, dict[str, Any]]:
+    """Return fixed and mobile plans that are no worse together, and what to add to their summary."""
     progress.log(tr("Looking for fixed plans whose remainder is easier to route."))
-    sequential = Pair(fixed.plan, mobile_problem, mobile.plan)
+    sequential = Pair(fixed.plan, mobile.problem, mobile.plan)
     least_served = math.ceil(fixed.plan.served * (1 - options.joint_loss) - 1e-9)
-    budget = Budget(options.joint_seconds, options.seed, options.iterations, progress.part(0.6, 1.0))
+    budget = Budget(options.joint_seconds, options.seed, options.iterations, progress)
     best = improve_together(
         problem, sequential, least_served, budget.portion(budget.seconds * (1 - _LAST_ROUTING_SHARE))
     )
     if best is not sequential:
-        fixed = Outcome(
+        fixed = coverage.Outcome(
             best.fixed, fixed.bound, fixed.moved_bound if best.fixed.served >= fixed.plan.served else 0
         )
         last = replace(budget.portion(budget.remaining), progress=progress.part(1.0, 1.0))
         mobile = solve(best.problem, last, start=best.routes, try_stopovers=True)
         best = replace(best, routes=mobile.plan)
-
-    fixed_result = case.result(problem, fixed)
-    remark(area, options, fixed_result, progress)
-    mobile_result = report(options, area.towns, depots, travel, best.problem, mobile, progress)
-    return fixed_result, mobile_result, _comparison(sequential, best, progress)
+    return fixed, mobile, _comparison(sequential, best, progress)
 
 
 def _comparison(sequential: Pair, joint: Pair, progress: Progress) -> dict[str, Any]:
-    km, joint_km = (round(sum(map(pair.problem.route_km, pair.routes)), 6) for pair in (sequential, joint))
+    km, joint_km = (pair.problem.plan_km(pair.routes) for pair in (sequential, joint))
     progress.log(
         tr(
             "Joint planning, against one after the other. Vehicles: {vehicles} against {vehicles_before}. "
@@ -87,7 +66,7 @@ def _comparison(sequential: Pair, joint: Pair, progress: Progress) -> dict[str, 
         **({"status": "feasible"} if joint.routes else {}),
         "sequential_served": sequential.fixed.served,
         "sequential_person_km": round(sequential.fixed.person_km, 3),
-        "sequential_mobile_served": int(sequential.problem.served(sequential.routes).sum()),
+        "sequential_mobile_served": exams_of(sequential.routes),
         "sequential_mobile_units": len(sequential.routes),
         "sequential_mobile_km": km,
     }

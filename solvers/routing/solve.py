@@ -25,6 +25,7 @@ _MOST_TRIAL_STEPS = 400_000_000
 class Outcome:
     """A plan and what is known about it. ``optimal`` covers every aim, km included."""
 
+    problem: Problem
     plan: Plan
     reach: Reach
     bounds: Bounds
@@ -51,10 +52,10 @@ def solve(
         plan, proven = construct(problem, reach, budget), False
     else:
         plan, proven = _search(problem, reach, bounds, budget, start)
-    outcome = Outcome(plan, reach, bounds, proven or _meets(problem, plan, bounds))
+    outcome = Outcome(problem, plan, reach, bounds, proven or _meets(problem, plan, bounds))
     if try_stopovers:
         trial = Budget(trial_seconds + budget.remaining, budget.seed, _TRIAL_ROUNDS)
-        return _tried_with_stopovers(problem, outcome, trial, method)
+        return _tried_with_stopovers(outcome, trial, method)
     return outcome
 
 
@@ -101,17 +102,18 @@ def _meets(problem: Problem, plan: Plan, bounds: Bounds) -> bool:
     return km <= bounds.km + 1e-9 and (len(plan) <= bounds.vehicles or not problem.rules.saves_vehicles)
 
 
-def _tried_with_stopovers(problem: Problem, outcome: Outcome, budget: Budget, method: str) -> Outcome:
+def _tried_with_stopovers(outcome: Outcome, budget: Budget, method: str) -> Outcome:
     """Add what stopovers would gain, unless that is past a limit or would far outlast the budget."""
+    problem = outcome.problem
     origins = len(outcome.reach.towns) + problem.ties_routes_to_depots * len(problem.open_depots)
     if origins * len(problem.legs.km) <= _MOST_TRIAL_STEPS:
         with contextlib.suppress(InputError):
-            return replace(outcome, with_stopovers=_better_with_stopovers(problem, outcome, budget, method))
+            return replace(outcome, with_stopovers=_better_with_stopovers(outcome, budget, method))
     return replace(outcome, too_large_to_try_stopovers=True)
 
 
-def _better_with_stopovers(problem: Problem, outcome: Outcome, budget: Budget, method: str) -> Plan | None:
-    relaxed = problem.with_stopovers()
+def _better_with_stopovers(outcome: Outcome, budget: Budget, method: str) -> Plan | None:
+    problem, relaxed = outcome.problem, outcome.problem.with_stopovers()
     reach = find_reach(relaxed)
     bounds = find_bounds(relaxed, reach)
     aims = 2 if problem.rules.saves_vehicles else 1

@@ -1,5 +1,7 @@
+import pandas as pd
 import pytest
 from support.commands import check_plan, run_alcance, write_remainder
+from support.roads import degrees, way, write_osm
 
 from alcance.api import InputError, plan, sample
 
@@ -38,6 +40,23 @@ def test_each_town_says_what_each_kind_of_unit_does_for_it_and_why_not(line):
 
 def test_a_radius_longer_than_a_leg_is_honoured(line):
     assert plan(**line, radius=200, max_leg=50).summary["served"] == 1000
+
+
+@pytest.mark.parametrize("free_first_leg", [False, True])
+def test_a_radius_in_minutes_takes_the_fastest_way_whatever_the_limit_on_legs(tmp_path, free_first_leg):
+    # The short way takes an hour, and the long one half that.
+    slow, fast = way((0, 0), (20, 0), maxspeed="20"), way((0, 0), (10, 10), (20, 0), maxspeed="60")
+    longitude, latitude = zip(degrees(0, 0), degrees(20, 0), strict=True)
+    towns = pd.DataFrame({"code": ["a", "b"], "demand": 5, "longitude": longitude, "latitude": latitude})
+    rules = {"units": 1, "radius": 50, "radius_unit": "minutes", "free_first_leg": free_first_leg}
+    result = plan(towns=towns, roads=write_osm(tmp_path / "roads.osm", slow, fast), **rules, **QUICK)
+    assert result.summary["served"] == 10
+
+
+@pytest.mark.parametrize("free_first_leg", [False, True])
+def test_a_radius_in_minutes_needs_a_matrix_with_minutes(line, free_first_leg):
+    with pytest.raises(InputError, match="no minutes"):
+        plan(**line, radius_unit="minutes", free_first_leg=free_first_leg)
 
 
 def test_the_method_of_routemobile_is_accepted(line):

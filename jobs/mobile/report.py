@@ -1,4 +1,4 @@
-"""Routes mobile units over inputs that are already read, and reports the verified plan."""
+"""The verified result of routing: its layers, its summary, and why exams are left."""
 
 from __future__ import annotations
 
@@ -13,35 +13,16 @@ from ...interface.mobile import MobileOptions
 from ...interface.progress import Progress
 from ...interface.reasons import MOBILE_REASONS
 from ...interface.text import list_some, tr
-from ...solvers.budget import Budget
-from ...solvers.routing.problem import Integers, Problem, exams_of
+from ...solvers.routing.problem import exams_of
 from ...solvers.routing.reach import lacks_a_vehicle
-from ...solvers.routing.solve import Outcome, solve
+from ...solvers.routing.solve import Outcome
 from ...solvers.routing.verify import verify
 from ..core.result import Result
 from ..siting.layers import proof_summary
 from ..travel import Travel
-from .case import make_problem, travel_cutoff_km
 from .depots import Depots
 from .layers import Itinerary, towns_layer
 from .schedule import Calendar
-
-__all__ = ["report", "route", "travel_cutoff_km"]
-
-
-def route(
-    options: MobileOptions,
-    towns: Places,
-    depots: Depots,
-    demand: Integers,
-    travel: Travel,
-    budget: Budget,
-    method: str = "auto",
-) -> Result:
-    """Serve ``demand`` with mobile units. ``travel`` holds the trips within ``travel_cutoff_km``."""
-    problem = make_problem(options, towns, depots, demand, travel)
-    outcome = solve(problem, budget, method, try_stopovers=True)
-    return report(options, towns, depots, travel, problem, outcome, budget.progress)
 
 
 def report(
@@ -49,14 +30,14 @@ def report(
     towns: Places,
     depots: Depots,
     travel: Travel,
-    problem: Problem,
     outcome: Outcome,
     progress: Progress,
 ) -> Result:
     """Verify a plan, and return its layers and summary."""
+    problem = outcome.problem
     verify(problem, outcome.plan)
     calendar, served = Calendar(options), problem.served(outcome.plan)
-    reasons = unserved_reasons(problem, outcome)
+    reasons = _unserved_reasons(outcome)
     itinerary = Itinerary(problem, outcome.plan, towns, depots, calendar)
     layers = {
         "routes": itinerary.routes_layer(travel),
@@ -69,10 +50,10 @@ def report(
         if code in reasons
     }
     summary = {
-        **_totals(problem, outcome),
+        **_totals(outcome),
         "unserved_by_reason": left,
         "start_date": calendar.start.isoformat(),
-        **_stopover_advice(problem, outcome, progress),
+        **_stopover_advice(outcome, progress),
     }
 
     if not problem.demand.any():
@@ -101,9 +82,9 @@ def report(
     return Result(layers, summary)
 
 
-def unserved_reasons(problem: Problem, outcome: Outcome) -> NDArray[np.str_]:
+def _unserved_reasons(outcome: Outcome) -> NDArray[np.str_]:
     """Return a key of ``MOBILE_REASONS`` for each town, or nothing where all is served."""
-    reach, plan = outcome.reach, outcome.plan
+    problem, reach, plan = outcome.problem, outcome.reach, outcome.plan
     left = problem.demand - problem.served(plan)
     causes, codes = zip(
         (left == 0, ""),
@@ -117,8 +98,8 @@ def unserved_reasons(problem: Problem, outcome: Outcome) -> NDArray[np.str_]:
     return np.asarray(np.select(causes, codes, default="chain_ran_out"))
 
 
-def _totals(problem: Problem, outcome: Outcome) -> dict[str, Any]:
-    plan, bounds, rules = outcome.plan, outcome.bounds, problem.rules
+def _totals(outcome: Outcome) -> dict[str, Any]:
+    problem, plan, bounds, rules = outcome.problem, outcome.plan, outcome.bounds, outcome.problem.rules
     demand, served = int(problem.demand.sum()), exams_of(plan)
     km = problem.plan_km(plan)
     objective: float
@@ -147,12 +128,12 @@ def _totals(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _stopover_advice(problem: Problem, outcome: Outcome, progress: Progress) -> dict[str, Any]:
+def _stopover_advice(outcome: Outcome, progress: Progress) -> dict[str, Any]:
     """Say what a short search with stopovers gained, if anything."""
     if outcome.too_large_to_try_stopovers:
         progress.log(tr("The area is too large for a short try with stopovers (--stopovers)."))
         return {"stopovers_would_help": None}
-    other = outcome.with_stopovers
+    problem, other = outcome.problem, outcome.with_stopovers
     if other is None:
         return {"stopovers_would_help": False}
     verify(problem.with_stopovers(), other)
