@@ -106,13 +106,7 @@ class _Run:
             self._console.show("error", str(error))
             return error.exit_code
         except ImportError as error:
-            message = tr(
-                '{python} lacks a package that Alcance needs ({cause}): run "Set up Alcance" in QGIS, '
-                "or install Alcance with pip.",
-                python=sys.executable,
-                cause=error,
-            )
-            self._console.show("error", message)
+            self._console.show("error", _what_is_missing(error))
             return 1
         except MemoryError:
             self._console.show(
@@ -159,3 +153,14 @@ class _Run:
             self._console.show("partial", str(path))
         except AlcanceError as error:
             self._console.show("error", str(error))
+
+
+def _what_is_missing(error: ImportError) -> str:
+    if (error.name or "").partition(".")[0] == "alcance":
+        return tr("This copy of Alcance is incomplete ({cause}): install it again.", cause=error)
+    return tr(
+        '{python} lacks a package that Alcance needs ({cause}): run "Set up Alcance" in QGIS, '
+        "or install Alcance with pip.",
+        python=sys.executable,
+        cause=error,
+    )

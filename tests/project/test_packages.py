@@ -49,6 +49,14 @@ def test_the_zip_meets_the_rules_of_the_plugin_repository(archive):
     )
 
 
+def test_a_copy_that_lost_a_file_asks_to_be_installed_again(archive, tmp_path):
+    archive.extractall(tmp_path)
+    (tmp_path / "alcance" / "jobs" / "setup.py").unlink()
+    done = run([sys.executable, "-I", tmp_path / "alcance" / "__main__.py", "setup"])
+    assert done.code == 1
+    assert re.search(r"incomplete.*jobs\.setup.*install it again", done.stderr)
+
+
 def test_the_version_is_the_same_everywhere():
     assert tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["version"] == version()
 
