@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .earth import KM_IN_A_DEGREE
+from .earth import KM_IN_A_DEGREE, Coordinates
 
 
 class Box(NamedTuple):
@@ -38,6 +39,10 @@ class Box(NamedTuple):
     def meets(self, other: Box) -> bool:
         across = self.west <= other.east and other.west <= self.east
         return across and self.south <= other.north and other.south <= self.north
+
+    def holds(self, lonlat: Coordinates) -> NDArray[np.bool_]:
+        lon, lat = lonlat.T
+        return np.asarray((lon >= self.west) & (lon <= self.east) & (lat >= self.south) & (lat <= self.north))
 
     def tiles(self, degrees: float) -> list[Box]:
         """Cut the box into equal tiles no larger than ``degrees`` a side."""
@@ -89,6 +94,14 @@ _REGIONS = {
     },
 }
 STATE_BOXES = {state: box for states in _REGIONS.values() for state, box in states.items()}
+# With the sea out to its islands.
+BRAZIL = Box(-74.5, -34.5, -28.0, 6.0)
+_NORONHA = Box(-32.50, -3.90, -32.36, -3.80)
+
+
+def in_some_state(lonlat: Coordinates) -> NDArray[np.bool_]:
+    """Tell which positions may be on Brazil's land."""
+    return np.asarray(np.any([box.holds(lonlat) for box in (*STATE_BOXES.values(), _NORONHA)], axis=0))
 
 
 def regions_of(box: Box) -> list[str]:

@@ -12,7 +12,8 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from ..interface.errors import InputError
-from ..interface.text import tr
+from ..interface.text import later, tr
+from .areas import BRAZIL, in_some_state
 from .earth import WGS84, Coordinates, is_unlabelled, reproject
 from .tables import Table
 
@@ -20,7 +21,6 @@ from .tables import Table
 SEAT_FIELDS = ("seat_lon", "seat_lat")
 _LONGITUDES = ("longitude", "lon", "long", "lng")
 _LATITUDES = ("latitude", "lat")
-_BRAZIL = (-74.5, -34.5, -28.0, 6.0)
 
 Shapes = NDArray[np.object_]
 
@@ -45,9 +45,8 @@ def locate(table: Table) -> Positions:
             return _from_shapes(table, np.array(table.geometry.array, dtype=object), table.geometry.crs)
         if fields := coordinate_fields(table):
             return _from_shapes(table, points_at(_read_degrees(table, fields)), None)
-        if wkt := table.find_any(("wkt", "geometry", "geom")):
-            texts = np.array([text or None for text in table.texts(wkt)], dtype=object)
-            return _from_shapes(table, shapely.from_wkt(texts, on_invalid="ignore"), None)
+        if (shapes := shapes_in_wkt(table)) is not None:
+            return _from_shapes(table, shapes, None)
     except InputError as fault:
         return _nowhere(table, str(fault))
     return _nowhere(table)
@@ -60,6 +59,15 @@ def coordinate_fields(table: Table) -> tuple[str, str] | None:
         if longitude and latitude:
             return longitude, latitude
     return None
+
+
+def shapes_in_wkt(table: Table) -> Shapes | None:
+    """Return the shapes that a table holds as text, with None for a cell that is no shape."""
+    wkt = table.find_any(("wkt", "geometry", "geom"))
+    if wkt is None:
+        return None
+    texts = np.array([text or None for text in table.texts(wkt)], dtype=object)
+    return np.asarray(shapely.from_wkt(texts, on_invalid="ignore"))
 
 
 def points_at(coordinates: Coordinates) -> Shapes:
@@ -91,44 +99,47 @@ def _from_shapes(table: Table, shapes: Shapes, crs: Any) -> Positions:
     shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None
     points = _inner_points(shapes)
     xy = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
-    known = ~np.isnan(xy[:, 0])
-    if not known.any():
+    if np.isnan(xy).all():
         return _nowhere(table)
-    warnings = []
     crs = WGS84 if is_unlabelled(crs) else crs.to_2d()
-    if crs.is_geographic:
-        swapped = _swapped(xy)
-        if swapped.any():
-            xy[swapped] = xy[swapped, ::-1]
-            shapes[swapped] = shapely.transform(shapes[swapped], lambda pairs: pairs[:, ::-1])
-            rows = table.describe_rows(np.flatnonzero(swapped))
-            warnings.append(
-                tr(
-                    "In {file}, latitude and longitude were swapped in {rows}, and were put right.",
-                    file=table.name,
-                    rows=rows,
-                )
-            )
+    in_degrees = np.full(len(xy), crs.is_geographic)
+    swapped = in_degrees & _swapped(xy)
+    xy[swapped] = xy[swapped, ::-1]
+    shapes[swapped] = shapely.transform(shapes[swapped], lambda pairs: pairs[:, ::-1])
     lonlat = _to_degrees(table, xy, crs)
-    if np.mean(_in_brazil(lonlat[known])) > 0.5:
-        # Geocoders write 0, 0 for a place that they did not find.
-        nowhere = (xy == 0).all(axis=1) & crs.is_geographic
+    if _is_mostly_in_brazil(lonlat):
+        nowhere = in_degrees & _was_not_found(xy)
         xy[nowhere], lonlat[nowhere], shapes[nowhere] = np.nan, np.nan, None
-        abroad = known & ~nowhere & ~_in_brazil(lonlat)
-        if abroad.any():
-            rows = table.describe_rows(np.flatnonzero(abroad))
-            warnings.append(
-                tr(
-                    "In {file}, the position is outside Brazil in {rows}: check the coordinates.",
-                    file=table.name,
-                    rows=rows,
-                )
-            )
     if all(map(table.find, SEAT_FIELDS)):
         seats = _read_degrees(table, SEAT_FIELDS)
-        seated = np.isfinite(seats).all(axis=1)
-        lonlat[seated], xy[seated] = seats[seated], reproject(seats[seated], WGS84, crs)
-    return Positions(crs, shapes, points_at(xy), lonlat, warnings)
+        seats[np.isnan(seats).any(axis=1) | _was_not_found(seats)] = np.nan
+        seated, turned = ~np.isnan(seats[:, 0]), _swapped(seats)
+        seats[turned] = seats[turned, ::-1]
+        lonlat[seated] = _to_degrees(table, seats, WGS84)[seated]
+        xy[seated] = reproject(seats[seated], WGS84, crs)
+        swapped, in_degrees = swapped | turned, in_degrees | seated
+    return Positions(crs, shapes, points_at(xy), lonlat, _doubts(table, lonlat, swapped, in_degrees))
+
+
+def _doubts(
+    table: Table, lonlat: Coordinates, swapped: NDArray[np.bool_], in_degrees: NDArray[np.bool_]
+) -> list[str]:
+    outside = ~np.isnan(lonlat[:, 0]) & ~BRAZIL.holds(lonlat)
+    atlantic = outside & in_degrees & BRAZIL.holds(lonlat[:, ::-1])
+    abroad = outside & ~atlantic & _is_mostly_in_brazil(lonlat)
+    messages = {
+        later("In {file}, latitude and longitude were swapped in {rows}, and were put right."): swapped,
+        later(
+            "In {file}, the position is in the South Atlantic in {rows}, and was taken as it stands: "
+            "check that latitude and longitude are not swapped."
+        ): atlantic,
+        later("In {file}, the position is outside Brazil in {rows}: check the coordinates."): abroad,
+    }
+    return [
+        tr(message, file=table.name, rows=table.describe_rows(np.flatnonzero(rows)))
+        for message, rows in messages.items()
+        if rows.any()
+    ]
 
 
 def _inner_points(shapes: Shapes) -> Shapes:
@@ -145,18 +156,23 @@ def _inner_points(shapes: Shapes) -> Shapes:
     return points
 
 
-def _in_brazil(lonlat: Coordinates) -> NDArray[np.bool_]:
-    west, south, east, north = _BRAZIL
-    return (lonlat[:, 0] > west) & (lonlat[:, 0] < east) & (lonlat[:, 1] > south) & (lonlat[:, 1] < north)
+def _is_mostly_in_brazil(lonlat: Coordinates) -> bool:
+    return bool(2 * BRAZIL.holds(lonlat).sum() > np.isfinite(lonlat[:, 0]).sum())
+
+
+def _was_not_found(xy: Coordinates) -> NDArray[np.bool_]:
+    """Geocoders write 0, 0 for a place that they did not find."""
+    return np.asarray((xy == 0).all(axis=1))
 
 
 def _swapped(xy: Coordinates) -> NDArray[np.bool_]:
-    """Find the points written latitude first. Brazil so written lies in the empty South Atlantic."""
-    known = ~np.isnan(xy[:, 0])
+    """Find the points written latitude first: they land in a state once turned, as most of the layer does."""
+    known = ~np.isnan(xy[:, 0]) & ~_was_not_found(xy)
     x, y = np.abs(xy[known]).T
     if np.all((y > 90) & (y <= 180) & (x <= 90)):
         return np.asarray(known)
-    return _in_brazil(xy[:, ::-1]) & ~_in_brazil(xy)
+    turned = in_some_state(xy[:, ::-1])
+    return np.asarray(turned & (2 * (turned | in_some_state(xy)).sum() > known.sum()))
 
 
 def _to_degrees(table: Table, xy: Coordinates, crs: CRS) -> Coordinates:
@@ -166,7 +182,7 @@ def _to_degrees(table: Table, xy: Coordinates, crs: CRS) -> Coordinates:
     except ProjError:
         lonlat = np.full_like(xy, np.nan)
     impossible = known & ~(np.abs(lonlat) <= (180, 90)).all(axis=1)
-    if crs.is_projected and _in_brazil(xy[known]).all():
+    if crs.is_projected and BRAZIL.holds(xy[known]).all():
         impossible = known  # Degrees, labelled as metres
     elif crs.is_projected and (area := crs.area_of_use) and area.west < area.east:
         # A state may spill over its UTM zone, but not lie wholly this far from it.

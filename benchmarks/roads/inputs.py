@@ -75,7 +75,7 @@ def write_tiled(source: Path, towns: Path, tiles: int, roads_target: Path, towns
     inner_links = osm.nodes.ids[np.column_stack([others, main[tree.query(xy[others])[1]]])]
     copies, links, places = [], [], []
     for tile in range(tiles):
-        # Tiles lie to the west: in the Atlantic, towns would be taken for ones with swapped coordinates.
+        # Tiles lie to the west: towns in the South Atlantic would draw a warning.
         row, column = divmod(tile, _TILES_IN_A_ROW)
         (east, north), first_id = (
             np.multiply(_TILE_STEP, (column + 1 - _TILES_IN_A_ROW, row)).tolist(),

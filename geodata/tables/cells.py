@@ -49,6 +49,11 @@ def id_of(cell: object) -> str:
     return text
 
 
+def is_blank(text: str) -> bool:
+    """Say whether a cell is empty, or only has the dashes that people put in an empty cell."""
+    return not text.strip("-–—")
+
+
 def has_lost_digits(identifier: str) -> bool:
     """Say whether a spreadsheet rounded a long code to something like 3,1062E+14."""
     return "+" in identifier and _SCIENTIFIC.fullmatch(identifier) is not None

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import list_some, tr
-from .cells import has_lost_digits, id_of, plain_words, text_of
+from .cells import has_lost_digits, id_of, is_blank, plain_words, text_of
 from .columns import distinct, each_cell, number_column, without_unused
 from .faults import no_rows
 from .numerals import MISSING, Numerals, read_numerals, settle_mark
@@ -124,8 +124,9 @@ class Table:
         codes, cells = distinct(self._as_written(field))
         merged, ids = pd.factorize(np.array([id_of(cell) for cell in cells], dtype=object))
         codes = merged.astype(np.int32)[codes]
-        if not allow_empty and (ids == "").any():
-            self.refuse(field, (ids == "")[codes], tr("is empty"), tr("fill it in, or remove those rows"))
+        blank = np.array([not allow_empty and is_blank(identifier) for identifier in ids], dtype=bool)
+        if blank.any():
+            self.refuse(field, blank[codes], tr("is empty"), tr("fill it in, or remove those rows"))
         rounded = np.array([has_lost_digits(identifier) for identifier in ids], dtype=bool)
         if rounded.any():
             problem = tr("has codes that a spreadsheet rounded")

@@ -88,6 +88,46 @@ def test_swapped_coordinates_are_put_right_with_a_warning():
     assert "swapped in rows 1, 3" in warnings[0]
 
 
+@pytest.mark.parametrize("lonlat", [LONLAT, [*LONLAT[:2], (-32.42, -3.84)]], ids=["mainland", "island"])
+def test_a_whole_layer_that_is_swapped_is_put_right(lonlat):
+    assert read(points(np.fliplr(lonlat)))[0].lonlat == pytest.approx(np.array(lonlat))
+
+
+TRISTAN_DA_CUNHA = (-12.31, -37.07)
+ATLANTIC = {
+    "an island": points([TRISTAN_DA_CUNHA] * 3),
+    "the open sea": points([(-25, -31), (-24, -30), (-23, -27)]),
+    "an island among Brazil's towns": points([*LONLAT[:2], TRISTAN_DA_CUNHA]),
+    "one place that mirrors Brazil": points([(10, -45), (20, -40), LONLAT[0, ::-1]]),
+}
+
+
+@pytest.mark.parametrize("layer", ATLANTIC.values(), ids=ATLANTIC)
+def test_places_in_the_south_atlantic_stay_there_with_a_warning(layer):
+    places, warnings = read(layer)
+    assert places.lonlat == pytest.approx(shapely.get_coordinates(layer.geometry))
+    assert len(warnings) == 1
+    assert "South Atlantic" in warnings[0]
+
+
+def test_a_projected_layer_is_never_taken_for_a_swapped_one():
+    places, warnings = read(points(np.fliplr(LONLAT)).to_crs(3857))
+    assert (places.lonlat, warnings) == (pytest.approx(np.fliplr(LONLAT)), [])
+
+
+@pytest.mark.parametrize("layer", [towns, outlined_towns])
+def test_swapped_seats_are_put_right_too(layer):
+    places, warnings = read(layer(seat_lon=LONLAT[:, 1], seat_lat=LONLAT[:, 0]))
+    assert places.lonlat == pytest.approx(LONLAT)
+    assert len(warnings) == 1
+
+
+def test_a_seat_abroad_is_warned_of_and_one_at_zero_zero_yields_to_the_outline():
+    places, warnings = read(outlined_towns(seat_lon=[-45.9, 0, 43.1], seat_lat=[-19.1, 0, -19.1]))
+    assert places.lonlat[:, 0] == pytest.approx([-45.9, -44.5, 43.1])
+    assert "outside Brazil in row 3" in warnings[0]
+
+
 def test_a_lost_sign_is_warned_of_and_zero_zero_is_no_position():
     assert "outside Brazil in row 3" in read(points([*LONLAT[:2], (43.5, -19.5)]))[1][0]
     with pytest.raises(InputError, match=r"no position for Bom Jesus \(3100302\), in row 3"):
@@ -153,6 +193,7 @@ def test_fields_saved_as_text_come_out_typed_but_codes_stay_text(tmp_path):
     [
         ("code,n\n1,5\n2,5\n1.0,5\n", r'field "code" repeats an id in rows 2 \("1"\), 4 \("1.0"\)'),
         ("code,n\n1,5\n,5\n3,5\n", 'field "code" is empty in row 3'),
+        ("code,n\n1,5\n-,5\n3,5\n", 'field "code" is empty in row 3'),
         ("code,n\n", "has no rows"),
         ("id,n\n1,5\n", 'has no field "code"'),
     ],
