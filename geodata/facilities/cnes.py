@@ -5,6 +5,7 @@ Those files hold people's tax numbers. Only the fields named here are read, and 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from .. import keys
 from ..keys import NO_TOWN, towns_of_codes
 from ..places import Places
 from ..tables import Table
+from ..tables.cells import plain_words
 from ..tables.columns import each_cell
 from .tally import Tally
 
@@ -24,6 +26,11 @@ TOWN_FIELD = "CODUFMUN"
 # General and specialised hospitals.
 HOSPITAL_TYPES = (5, 7)
 _BRASILIA = "530010"
+_MONTH = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])"
+_IS_MUNICIPAL = {
+    **dict.fromkeys(("m", "municipal"), 1.0),
+    **dict.fromkeys(("e", "estadual", "d", "dupla", "s", "sem gestao"), 0.0),
+}
 
 
 def is_equipment(table: Table) -> bool:
@@ -42,8 +49,8 @@ def count_units(table: Table, towns: Places, kind: int, codes: Sequence[int], pr
     chosen = table.take(wanted)
     in_use = chosen.numbers("QT_USO", minimum=0, whole=True)
     public = in_use * chosen.flags("IND_SUS")
-    is_municipal = np.array([text.upper() == "M" for text in chosen.texts("TPGESTAO")], dtype=bool)
-    tally = _tally(table, towns, wanted, {"units": public, "units_municipal": public * is_municipal})
+    municipal = np.where(public > 0, public * _municipal_share(chosen), 0.0)
+    tally = _tally(table, towns, wanted, {"units": public, "units_municipal": municipal})
     inside = _towns_of_rows(chosen, towns)[0] != NO_TOWN
     tally.totals["in_use"] = in_use[inside].sum()
     if chosen.find("QT_EXIST"):
@@ -57,12 +64,26 @@ def count_hospitals(table: Table, towns: Places, progress: Progress) -> Tally:
     return _tally(table, towns, wanted, {"hospital": np.ones(wanted.sum())})
 
 
-def _code(table: Table, field: str) -> NDArray[np.int64]:
-    """Read "02" and 2 alike. Nothing is refused, since a message would quote a cell that may be misplaced."""
-    codes, ids = table.id_codes(field, allow_empty=True)
-    return np.array(
-        [int(code) if code.isdecimal() and len(code) < 9 else -1 for code in ids], dtype=np.int64
-    )[codes]
+def _code(table: Table, field: str, form: str = r"\d{1,8}") -> NDArray[np.int64]:
+    """Read "02" and 2 alike. The message quotes no cell, since a misplaced one may be a tax number."""
+    rows, ids = table.id_codes(field, allow_empty=True)
+    codes = np.array([int(code) if re.fullmatch(form, code) else -1 for code in ids], dtype=np.int64)[rows]
+    if 2 * np.count_nonzero(codes < 0) > len(codes):
+        raise InputError(
+            tr(
+                'In {file}, field "{field}" does not hold CNES\'s own codes: '
+                "use the file as DATASUS publishes it.",
+                file=table.name,
+                field=field,
+            )
+        )
+    return codes
+
+
+def _municipal_share(table: Table) -> NDArray[np.float64]:
+    """Return 1 where the town runs a row's facility, 0 where it does not, and NaN where that is not said."""
+    managers = map(plain_words, table.texts("TPGESTAO"))
+    return np.array([_IS_MUNICIPAL.get(manager, np.nan) for manager in managers], dtype=np.float64)
 
 
 def _towns_of_rows(table: Table, towns: Places) -> tuple[NDArray[np.intp], keys.Texts]:
@@ -76,8 +97,9 @@ def _towns_of_rows(table: Table, towns: Places) -> tuple[NDArray[np.intp], keys.
 def _latest_month(table: Table, progress: Progress) -> NDArray[np.bool_]:
     """Keep one month of each state, since every month lists the same units again."""
     latest = np.ones(len(table), dtype=bool)
-    if table.find("COMPETEN"):
-        months, states = _code(table, "COMPETEN"), each_cell(table.frame[table.require(TOWN_FIELD)], _state)
+    if table.find("COMPETEN") and len(table.id_codes("COMPETEN", allow_empty=True)[1]) > 1:
+        months = _code(table, "COMPETEN", _MONTH)
+        states = each_cell(table.frame[table.require(TOWN_FIELD)], _state)
         for state in set(states):
             rows = states == state
             latest[rows] = months[rows] == months[rows].max()

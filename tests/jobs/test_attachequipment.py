@@ -50,6 +50,32 @@ def test_only_public_mammographs_in_use_in_the_latest_month_count(tmp_path):
     assert result.summary["unmatched_units"] == 5
 
 
+def altered(field, change):
+    at = FIELDS.index(field)
+    return [(*row[:at], change(row[at]), *row[at + 1 :]) for row in EQUIPMENT]
+
+
+@pytest.mark.parametrize(
+    ("field", "change"),
+    [
+        ("COMPETEN", lambda month: f"{month % 100:02}/2022"),
+        ("COMPETEN", lambda month: f"{month % 100:02}2022"),
+        ("CODEQUIP", lambda code: "Mamografo"),
+        ("TIPEQUIP", lambda code: "Imagem"),
+    ],
+)
+def test_cnes_codes_that_were_rewritten_are_refused_unquoted(tmp_path, field, change):
+    with pytest.raises(InputError, match=f'"{field}" does not hold CNES') as refusal:
+        attachequipment(towns=towns(), table=equipment(tmp_path, altered(field, change)))
+    assert change(2) not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("manager", "municipal"), [("Municipal", 3), ("Estadual", 0), ("", None)])
+def test_a_manager_may_be_spelled_out_and_an_unknown_one_is_not_the_state(tmp_path, manager, municipal):
+    table = equipment(tmp_path, altered("TPGESTAO", lambda _: manager))
+    assert column(attachequipment(towns=towns(), table=table), "units_municipal") == [municipal, 0, 0]
+
+
 def test_a_mammograph_with_tomosynthesis_counts(tmp_path):
     table = equipment(tmp_path, [("310010", "01", "19", 1, 1, "M", 202601)])
     assert attachequipment(towns=towns(), table=table).summary["units"] == 1
