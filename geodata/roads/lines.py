@@ -16,7 +16,9 @@ from ...interface.text import tr
 from ...interface.travel import NetworkOptions
 from ..earth import WGS84, is_unlabelled, reproject
 from ..matrix.pairs import Floats, Indexes, Objects
+from ..positions import shapes_in_wkt
 from ..tables import Table
+from ..tables.cells import id_of
 from .arrays import NOWHERE, Units, to_units
 from .gaps import close_gaps
 from .limits import check_vertex_count
@@ -37,9 +39,12 @@ _OTHER_TAG = re.compile(r'"([^"]*)"=>"([^"]*)"')
 
 def read_lines(table: Table, options: NetworkOptions, speeds: Speeds, progress: Progress) -> Roads:
     """Return the layer's lines, which meet where they share a vertex or a loose end comes near."""
-    shapes = np.empty(0, dtype=object) if table.geometry is None else np.asarray(table.geometry.array)
+    if table.geometry is None:
+        shapes, crs = shapes_in_wkt(table), None
+    else:
+        shapes, crs = np.asarray(table.geometry.array), table.geometry.crs
     # Twice, for a collection that holds multi-lines.
-    members, member_row = shapely.get_parts(shapes, return_index=True)
+    members, member_row = shapely.get_parts([] if shapes is None else shapes, return_index=True)
     parts, member = shapely.get_parts(members, return_index=True)
     is_line = np.isin(shapely.get_type_id(parts), (1, 2)) & ~shapely.is_empty(parts)
     if not is_line.any():
@@ -50,9 +55,17 @@ def read_lines(table: Table, options: NetworkOptions, speeds: Speeds, progress: 
             )
         )
     parts, row = parts[is_line], member_row[member[is_line]]
+    if len(lineless := np.setdiff1d(np.arange(len(table)), row)):
+        progress.warn(
+            tr(
+                "{file} has no line in {rows}, so roads may be missing.",
+                file=table.name,
+                rows=table.describe_rows(lineless),
+            )
+        )
     counts = shapely.get_num_coordinates(parts)
     check_vertex_count(table.name, int(counts.sum()))
-    lon, lat = positions_in(table.geometry.crs, shapely.get_coordinates(parts), table.name)
+    lon, lat = positions_in(crs, shapely.get_coordinates(parts), table.name)
     node, spots = pd.factorize(lon.astype(np.int64) << 32 | lat.view(np.uint32))
     rating, ratings = _rate_rows(table, options, speeds, progress)
     roads = Roads(counts, rating[row], ratings, node, (spots >> 32).astype(np.int32), spots.astype(np.int32))
@@ -141,9 +154,9 @@ def _osm_columns(table: Table, speeds: Speeds) -> dict[str, Objects]:
 
 
 def _directions(table: Table, field: str, options: NetworkOptions) -> Objects:
-    codes, texts = pd.factorize(table.texts(field))
+    codes, texts = pd.factorize(table.ids(field, allow_empty=True))
     own = {"yes": options.forward_value, "-1": options.backward_value}
-    meanings = {value.strip().lower(): tag for tag, value in own.items() if value is not None}
+    meanings = {id_of(value).lower(): tag for tag, value in own.items() if value is not None}
     words = [text.lower() for text in texts]
     if meanings and meanings.keys().isdisjoint(words):
         problem = tr("has neither of the one-way values")

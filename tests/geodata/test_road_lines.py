@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from support.roads import line_layer, measure, towns
+from support.roads import line_layer, measure, table_of, towns
 
 from alcance.interface.errors import InputError
 from alcance.jobs.roadmatrix import roadmatrix
@@ -103,10 +103,19 @@ def test_side_streets_that_end_on_a_road_join_it_by_default():
     assert measure(roads, towns(a=(1, 1), b=(0, 2)))["ab"] == approx(4)
 
 
-def test_multi_lines_are_read_part_by_part_and_empty_shapes_skipped():
+def test_multi_lines_are_read_part_by_part_and_empty_shapes_are_pointed_out():
     roads = line_layer([(0, 0), (1, 0)], [(3, 0), (4, 0)], BEND)
     roads.geometry = [shapely.MultiLineString(roads.geometry[:2].tolist()), None, roads.geometry[2]]
-    assert measure(roads, ENDS)["ab"] == approx(10)
+    result = roadmatrix(towns=ENDS, roads=roads)
+    assert table_of(result)["ab"] == approx(10)
+    assert "no line in row 2" in result.summary["warnings"][0]
+
+
+def test_a_table_may_hold_its_lines_as_wkt_and_its_codes_as_decimals(tmp_path):
+    roads = line_layer(BEND, SHORT_CUT, BEND, sentido=["0,0", "2,0", "1"]).to_wkt()
+    roads.to_csv(tmp_path / "roads.csv", sep=";", index=False)
+    codes = {"direction_field": "sentido", "forward_value": "1", "backward_value": "2"}
+    assert measure(tmp_path / "roads.csv", ENDS, **codes) == approx({"ab": 10, "ba": 4})
 
 
 def test_a_layer_without_lines_is_refused():
