@@ -1,4 +1,4 @@
-"""Writes files so that an existing one is replaced only by a finished one."""
+"""Files on disk: an existing one is replaced only by a finished one."""
 
 from __future__ import annotations
 
@@ -12,7 +12,17 @@ from ..interface.errors import AlcanceError, InputError
 from ..interface.text import tr
 from ..interface.unfinished import remove_unfinished, unfinished_path
 
+# How every GeoPackage starts.
+SQLITE_MARK = b"SQLite format 3\0"
 _folders_in_use: set[Path] = set()
+
+
+def is_database(path: Path) -> bool:
+    """Tell whether there is an SQLite file, such as a GeoPackage, at ``path``."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(SQLITE_MARK)) == SQLITE_MARK
 
 
 def check_writable(path: Path) -> None:

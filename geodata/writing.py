@@ -12,7 +12,7 @@ import pandas as pd
 import pyogrio
 
 from ..interface.text import tr
-from .files import draft_of, put_in_place, replacing, write_failure
+from .files import draft_of, is_database, put_in_place, replacing, write_failure
 from .positions import SEAT_FIELDS
 
 _LOCK_WAIT_SECONDS = 3
@@ -61,13 +61,13 @@ def editing_geopackage(path: Path) -> Iterator[Path]:
     path = path.resolve()
     with draft_of(path) as draft:
         try:
-            if _is_database(path):
+            if is_database(path):
                 _copy_database(path, draft)
             before = _fingerprint(path)
             yield draft
             if _fingerprint(path) != before:
                 raise write_failure(path, tr("another program changed it meanwhile"))
-            if _is_database(path) and _log_of(path).exists():
+            if is_database(path) and _log_of(path).exists():
                 # A program has it open: renaming would pair the new file with the old one's log.
                 _copy_database(draft, path)
             else:
@@ -112,13 +112,6 @@ def _unused(name: str, taken: set[str]) -> str:
     while name in taken:
         name += "_"
     return name
-
-
-def _is_database(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\0"
 
 
 def _log_of(path: Path) -> Path:

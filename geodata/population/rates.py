@@ -29,7 +29,7 @@ def read_group(text: str) -> Group:
 
 def _pairs(text: str, example: str) -> list[tuple[str, str]]:
     # A comma parts two entries unless it is a decimal mark.
-    entries = [entry for entry in re.split(r"[;\n]|,(?!\d)", text) if entry.strip()]
+    entries = [entry for entry in re.split(r"[;\r\n]|,(?!\d)", text) if entry.strip()]
     pairs = [re.fullmatch(r"(.+)[=:]([^=:]+)", entry) for entry in entries]
     if not pairs or not all(pairs):
         raise InputError(

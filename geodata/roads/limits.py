@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ...interface.errors import InputError
 from ...interface.text import tr
+from ..tables.limits import MEGABYTE
 
-MEGABYTE = 10**6
 # All of Brazil is about 2,000 MB as .osm.pbf.
 MOST_FILE_BYTES = 10_000 * MEGABYTE
 # Overpass JSON and GraphML take ten times their size in memory.

@@ -16,7 +16,9 @@ from ...interface.options import SourceLike, flag_of
 from ...interface.progress import Progress
 from ...interface.text import tr
 from ...interface.travel import NetworkOptions
+from ..files import SQLITE_MARK
 from ..tables import read_table
+from ..tables.decoding import evident_encoding
 from . import limits
 from .lines import read_lines
 from .network import Network, Roads, build_network
@@ -75,7 +77,7 @@ def _format_of(path: Path, layer: str) -> str:
     limits.check_size(path.name, path.stat().st_size, limits.MOST_FILE_BYTES)
     with path.open("rb") as file:
         start = file.read(16)
-    if start.startswith(b"SQLite format 3"):
+    if start.startswith(SQLITE_MARK):
         return "saved" if layer in ("", DESCRIPTION) and holds_network(path) else "layer"
     if b"OSMHeader" in start:
         return "pbf"
@@ -133,16 +135,10 @@ def _text_chunks(path: Path, most_bytes: int = limits.MOST_FILE_BYTES) -> Iterat
         file = gzip.open(raw) if is_gzip else bz2.open(raw) if is_bzip else raw  # noqa: SIM115 (raw is closed)
         try:
             chunk = file.read(_CHUNK_BYTES)
-            decoder = codecs.getincrementaldecoder(_encoding_of(chunk))(errors="replace")
+            decoder = codecs.getincrementaldecoder(evident_encoding(chunk) or "utf-8")(errors="replace")
             yield _DECLARATION.sub("", decoder.decode(chunk)).encode()
             while chunk := file.read(_CHUNK_BYTES):
                 limits.check_size(path.name, file.tell(), most_bytes)
                 yield decoder.decode(chunk).encode()
         except (OSError, EOFError, zlib.error) as fault:
             raise limits.damaged(path.name, fault) from fault
-
-
-def _encoding_of(start: bytes) -> str:
-    if start[:1] == b"\0" or start.startswith(codecs.BOM_UTF16_BE):
-        return "utf-16-be"
-    return "utf-16-le" if start[1:2] == b"\0" or start.startswith(codecs.BOM_UTF16_LE) else "utf-8"

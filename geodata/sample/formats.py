@@ -48,7 +48,7 @@ def sidra_export(region: Region) -> bytes:
 
 
 def osm_file(region: Region) -> bytes:
-    """Return the roads, the ferry and the river as OpenStreetMap XML."""
+    """Return the roads, the ferry and the river as OpenStreetMap XML. Osmium could not write the notice."""
     river = [
         Way(shapely.get_coordinates(course.geometry), {"waterway": "river", "name": course.name})
         for course in region.river.itertuples()

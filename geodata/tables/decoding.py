@@ -39,12 +39,8 @@ def detect_encoding(content: bytes, name: str, chosen: str | None) -> str:
     """Return the encoding. One choice serves all of a job's files, so it yields to what a file proves."""
     if chosen:
         _check_known(chosen)
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:2000]
-    if start.count(0) > len(start) / 3:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if evident := evident_encoding(content):
+        return evident
     if content.isascii():
         return "utf-8"
     try:
@@ -57,6 +53,18 @@ def detect_encoding(content: bytes, name: str, chosen: str | None) -> str:
             raise _unclear(name, content, error.start) from None
         return code_page
     return "utf-8"
+
+
+def evident_encoding(content: bytes) -> str | None:
+    """Return the encoding that a file's start proves, by a byte-order mark or the zeros of UTF-16."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    # Zeros that only come later are those of a download that never finished.
+    if 0 in start[:4] and start.count(0) > len(start) / 3:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
 
 
 def _check_known(encoding: str) -> None:

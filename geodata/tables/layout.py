@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.text import tr
-from .cells import plain_words, text_of
+from .cells import is_blank, plain_words, text_of
 from .columns import is_filled, name_fields, without_unused
 from .numerals import MISSING, is_numeral
 from .table import Table
@@ -72,6 +72,8 @@ def build_table(name: str, heading: Rows, body: pd.DataFrame) -> Table:
     empty = _empty_rows(body)
     if empty.any():
         body = body[~empty]
+    if _has_row_of_units(header, body):
+        body = body.iloc[1:]
     end = len(body) - _count_notes(body)
     body = without_unused(body.iloc[:end])
     names, repeated = name_fields(header)
@@ -111,6 +113,18 @@ def _empty_rows(body: pd.DataFrame) -> NDArray[np.bool_]:
 
 def _texts(frame: pd.DataFrame) -> list[list[str]]:
     return [[text_of(cell) for cell in row] for row in frame.to_numpy(dtype=object)]
+
+
+def _has_row_of_units(header: Sequence[str], body: pd.DataFrame) -> bool:
+    """Say whether the first row only holds dashes, or repeats the header's units above numbers."""
+    if len(body) < 2:
+        return False
+    for name, cell, below in zip(header, *_texts(body.iloc[:2]), strict=True):
+        unit = plain_words(cell)
+        is_repeated = unit.isalpha() and any(word.startswith(unit) for word in plain_words(name).split())
+        if not (is_blank(cell) or (is_repeated and is_numeral(below))):
+            return False
+    return True
 
 
 def _count_notes(body: pd.DataFrame) -> int:

@@ -16,6 +16,7 @@ from ...interface.common import ReadingOptions
 from ...interface.errors import InputError
 from ...interface.options import SourceLike
 from ...interface.text import tr
+from ..files import SQLITE_MARK
 from . import limits
 from .archives import choose_part, gunzip, open_archive, read_member
 from .dbase import read_dbase, unpack_dbc
@@ -47,7 +48,7 @@ _MEMBER_SUFFIXES = (
     {".txt"},
 )
 _SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
-_ZIP, _GZIP, _OLD_EXCEL, _SQLITE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"SQLite format 3"
+_ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _DECIMAL_MARKS = {"dot": ".", "comma": ","}
 
 
@@ -140,7 +141,7 @@ def _read_content(content: bytes, file_name: str, request: _Request, *, may_unpa
         return read_workbook(content, name, request.part, request.prefer, request.expected)
     if suffix in (".dbc", ".dbf"):
         return read_dbase(unpack_dbc(content, name) if suffix == ".dbc" else content, name, request.encoding)
-    if content.startswith(_SQLITE):
+    if content.startswith(SQLITE_MARK):
         return _read_layer(content, request)
     content = to_utf8(content, name, request.encoding)
     if re.match(rb"\s*\{", content):

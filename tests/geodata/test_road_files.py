@@ -41,6 +41,7 @@ FORMS = {
     "packed.osm.bz2": bz2.compress(XML.encode()),
     "no-extension": XML.encode(),
     "utf-16.osm": XML.encode("utf-16"),
+    "utf-32.osm": XML.encode("utf-32"),
     "windows.osm": XML.encode("cp1252"),
     "unsorted.osm": xml_of(elements(LOOP)[::-1]).encode(),
     "josm.osm": XML.replace(' id="', ' id="-').replace('ref="', 'ref="-').encode(),

@@ -1,5 +1,6 @@
 """Whatever is done to a file, reading it gives usable numbers or a message, never a crash."""
 
+import gzip
 import json
 import shutil
 import sqlite3
@@ -8,13 +9,18 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
+import osmium
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support.roads import LOOP, LOOP_TOWNS, elements, measure, to_pbf, way, write_osm
+from support.fuzzing import EDITS, edited, fuzz
+from support.roads import LOOP, LOOP_TOWNS, elements, line_layer, measure, to_pbf, way, write_osm
 
 from alcance.geodata.places import read_places
 from alcance.geodata.roads import protobuf
+from alcance.geodata.roads.overpass import roads_of_reply
+from alcance.geodata.roads.pbf import read_pbf
+from alcance.geodata.roads.pbf_writing import write_pbf
 from alcance.geodata.roads.profile import KEYS, parse_duration, parse_maxspeed, rate
 from alcance.interface.errors import InputError
 from alcance.interface.progress import Progress
@@ -22,13 +28,6 @@ from alcance.interface.travel import TravelOptions
 from alcance.jobs.travel import load_travel
 
 SAVED = Path(__file__).parent.parent / "fixtures" / "network-format-1.gpkg"
-EDITS = st.lists(
-    st.tuples(
-        st.integers(0, 9999), st.binary(min_size=1, max_size=2) | st.sampled_from([b"9", b"-", b"e9", b""])
-    ),
-    min_size=1,
-    max_size=3,
-)
 JSON_VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=4),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
@@ -36,20 +35,11 @@ JSON_VALUES = st.recursive(
 )
 
 
-def fuzz(examples):
-    return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
-
-
-def edited(content, edits):
-    for position, replacement in edits:
-        at = position % len(content)
-        content = content[:at] + replacement + content[at + max(len(replacement), 1) :]
-    return content
-
-
-def check_roads(path):
+def check_roads(path, **options):
     with suppress(InputError):
-        assert all(0 <= km < np.inf for km in measure(path, LOOP_TOWNS).values())
+        assert all(
+            0 <= minutes < np.inf for minutes in measure(path, LOOP_TOWNS, "minutes", **options).values()
+        )
 
 
 @pytest.fixture(scope="module")
@@ -63,15 +53,71 @@ def samples(tmp_path_factory):
     to_pbf(xml, folder / "zlib.pbf")
     osmnx.save_graphml(osmnx.graph_from_xml(xml), folder / "a.graphml")
     (folder / "a.json").write_text(json.dumps({"elements": elements(LOOP)}))
+    (folder / "a.osm.gz").write_bytes(gzip.compress(xml.read_bytes(), mtime=0))
+    tags = ['"maxspeed"=>"60","surface"=>"dirt"', '"oneway"=>"yes"']
+    lines = line_layer(
+        *(spots for spots, _ in LOOP), highway=["primary"] * 2, other_tags=tags, way=[0, 1], kmh=[60, 7.5]
+    )
+    (folder / "a.geojson").write_text(lines.to_json())
+    lines.to_wkt().to_csv(folder / "a.csv", index=False)
     return folder
 
 
-@pytest.mark.parametrize("name", ["dense.pbf", "plain.pbf", "zlib.pbf", "a.osm", "a.json", "a.graphml"])
+@pytest.mark.parametrize(
+    "name", ["dense.pbf", "plain.pbf", "zlib.pbf", "a.osm", "a.osm.gz", "a.json", "a.graphml"]
+)
 @fuzz(40)
 @given(edits=EDITS)
 def test_a_road_file_with_altered_bytes(samples, name, edits):
     (samples / f"edited-{name}").write_bytes(edited((samples / name).read_bytes(), edits))
     check_roads(samples / f"edited-{name}")
+
+
+@pytest.mark.parametrize("name", ["a.geojson", "a.csv"])
+@fuzz(40)
+@given(edits=EDITS)
+def test_a_line_layer_with_altered_bytes(samples, name, edits):
+    (samples / f"edited-{name}").write_bytes(edited((samples / name).read_bytes(), edits))
+    check_roads(samples / f"edited-{name}", direction_field="way", speed_field="kmh")
+
+
+@fuzz(40)
+@given(edits=EDITS)
+def test_a_speed_table_with_altered_bytes(samples, edits):
+    (samples / "speeds.csv").write_bytes(
+        edited(b"highway,kmh,unpaved_kmh\nprimary,70.5,40\ntrack,0,\n", edits)
+    )
+    check_roads(samples / "zlib.pbf", speeds=samples / "speeds.csv")
+
+
+IDS = st.integers(-(2**40), 2**40)
+
+
+@fuzz(30)
+@given(
+    spots=st.dictionaries(
+        IDS, st.tuples(st.integers(-180, 180), st.integers(-90, 90)), min_size=1, max_size=5
+    ),
+    ways=st.dictionaries(
+        IDS, st.tuples(st.lists(st.integers(0, 4), max_size=4), st.text("aã0 ;")), max_size=4
+    ),
+)
+def test_any_ways_that_are_written_are_the_same_to_osmium_and_to_our_reader(samples, spots, ways):
+    ids = list(spots)
+    expected = {id_: (name, [ids[at % len(ids)] for at in stops]) for id_, (stops, name) in ways.items()}
+    items = [{"type": "node", "id": id_, "lon": lon, "lat": lat} for id_, (lon, lat) in spots.items()]
+    items += [
+        {"type": "way", "id": id_, "nodes": refs, "tags": {"highway": name or "road"}}
+        for id_, (name, refs) in expected.items()
+    ]
+    path = samples / "written.osm.pbf"
+    write_pbf(path, roads_of_reply({"elements": items}, "", KEYS), Progress())
+    write_pbf(path, read_pbf(path, "", KEYS, Progress()), Progress())
+    nodes = {node.id: (node.lon, node.lat) for node in osmium.FileProcessor(path, osmium.osm.NODE)}
+    assert {
+        item.id: (item.tags["highway"], [nodes[node.ref] for node in item.nodes])
+        for item in osmium.FileProcessor(path, osmium.osm.WAY)
+    } == {id_: (name or "road", [spots[ref] for ref in refs]) for id_, (name, refs) in expected.items()}
 
 
 @fuzz(60)

@@ -5,26 +5,25 @@ import csv
 import gzip
 import io
 import json
+import re
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support.tables import aggregates_reply, dbase, saved, towns, workbook
+from support.fuzzing import EDITS, edited, fuzz, phrases
+from support.tables import aggregates_reply, dbase, saved, towns, workbook, zipped
 
+from alcance.geodata import keys, titles
 from alcance.geodata.places import read_places
 from alcance.geodata.population import groups, labels
-from alcance.geodata.population.rates import read_rates
+from alcance.geodata.population.rates import read_columns, read_rates
 from alcance.geodata.tables import read_table
 from alcance.geodata.tables.dbase import unpack_dbc
 from alcance.interface.common import ReadingOptions
 from alcance.interface.errors import InputError
 from alcance.jobs.attachequipment import attachequipment
 from alcance.jobs.attachpopulation import attachpopulation
-
-seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
-)
 
 SAMPLES = {
     "towns.csv": "Title\ncode;name;lat;lon;population;units\n"
@@ -39,32 +38,11 @@ SAMPLES = {
         {"CODUFMUN": "C", "TIPEQUIP": "C", "CODEQUIP": "C", "QT_USO": "N", "IND_SUS": "C", "TPGESTAO": "C"},
         [("310010", 1, "02", 2, 1, "M")],
     ),
+    "facilities.csv": "cnes,code,equipamento,quantidade,sus,tipo_unidade,leitos,health_region\n"
+    "1,3100104,Mamógrafo,3,1,Hospital geral,80,Norte\n2,3100203,Raio X,7,0,Posto,0,Sul\n".encode(),
+    "towns.zip": zipped(towns_csv="code,population\n3100104,5\n"),
     "towns.csv.gz": gzip.compress(b"code,population\n3100104,5\n", mtime=0),
 }
-PIECES = st.sampled_from(
-    [
-        b"",
-        b"\n",
-        b"\r",
-        b";",
-        b",",
-        b'"',
-        b"\t",
-        b"\0",
-        b"\xff",
-        b"-",
-        b" ",
-        b"0",
-        b"9e999",
-        b"Total",
-        b"null",
-    ]
-)
-EDITS = st.lists(
-    st.tuples(st.integers(0, 10_000), st.integers(0, 12), PIECES | st.binary(max_size=3)),
-    min_size=1,
-    max_size=4,
-)
 
 
 @pytest.fixture(scope="module")
@@ -72,31 +50,27 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("fuzz")
 
 
-def edited(content, edits):
-    for position, removed, inserted in edits:
-        position %= len(content) + 1
-        content = content[:position] + inserted + content[position + removed :]
-    return content
-
-
 def read_in_every_role(path):
     """Any exception other than InputError would be a traceback."""
     with contextlib.suppress(InputError):
         places = read_places(path, id_field="code")
         assert len(places.layer({})) == len(set(places.ids))
-    for job in (attachpopulation, attachequipment):
+    for job, role in (
+        (attachpopulation, "table"),
+        *((attachequipment, role) for role in ("table", "hospitals", "regions")),
+    ):
         with contextlib.suppress(InputError):
-            assert len(job(towns=towns(), table=path).layers["towns"]) == 3
+            assert len(job(towns=towns(), **{role: path}).layers["towns"]) == 3
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@seeded
+@fuzz(40)
 @given(edits=EDITS)
 def test_a_damaged_file_is_read_or_refused(folder, name, edits):
     read_in_every_role(saved(folder, edited(SAMPLES[name], edits), name))
 
 
-@seeded
+@fuzz(60)
 @given(edits=EDITS)
 def test_a_damaged_workbook_is_read_or_refused(folder, edits):
     whole = folder / "whole.xlsx"
@@ -105,7 +79,7 @@ def test_a_damaged_workbook_is_read_or_refused(folder, edits):
     read_in_every_role(saved(folder, edited(whole.read_bytes(), edits), "a.xlsx"))
 
 
-@seeded
+@fuzz(60)
 @given(content=st.binary(max_size=200))
 def test_noise_behind_a_dbc_header_is_read_or_refused(folder, content):
     header = dbase({"A": "C"}, [["x"]])[:65]
@@ -116,7 +90,7 @@ def test_noise_behind_a_dbc_header_is_read_or_refused(folder, content):
 NAMES = st.text("abcãéÇ ,;\"'.-", min_size=1, max_size=12).map(lambda text: f"V{text}a")
 
 
-@settings(seeded, max_examples=150)
+@fuzz(150)
 @given(
     rows=st.lists(st.tuples(NAMES, st.integers(0, 10**10)), min_size=1, max_size=6),
     separator=st.sampled_from(",;\t"),
@@ -147,7 +121,7 @@ def test_a_saved_table_reads_back_the_same_or_asks_for_the_mark(
             assert table.numbers("n") == pytest.approx(numbers)
 
 
-@settings(seeded, max_examples=150)
+@fuzz(150)
 @given(
     people=st.lists(st.integers(0, 99), min_size=12, max_size=12),
     bands=st.sets(st.tuples(st.integers(0, 11), st.integers(0, 11)).map(sorted).map(tuple)),
@@ -161,45 +135,28 @@ def test_overlapping_bands_never_count_anyone_twice(people, bands, asked):
     assert (size is None and tuple(asked) not in bands) or size == sum(people[asked[0] : asked[1] + 1])
 
 
-@settings(seeded, max_examples=200)
-@given(
-    words=st.lists(
-        st.sampled_from(
-            [
-                *[
-                    "0",
-                    "7",
-                    "40",
-                    "2022",
-                    "999",
-                    "a",
-                    "anos",
-                    "ou",
-                    "mais",
-                    "menos",
-                    "de",
-                    "até",
-                    "women",
-                    "m",
-                    "+",
-                    "-",
-                    "=",
-                    ";",
-                    ",",
-                    "%",
-                    "/",
-                    "²",
-                    "٣",
-                ],
-                " ",
-            ]
-        ),
-        max_size=9,
-    )
-)
-def test_any_label_or_rate_is_understood_or_refused(words):
-    for text in ("".join(words), " ".join(words)):
-        ages = labels.read_ages(text)
-        assert ages is None or 0 <= ages[0] <= ages[1]
-        with contextlib.suppress(InputError):
-            assert all(rate >= 0 for rate in read_rates(text).values())
+@fuzz(200)
+@given(phrases("0 7 40 2022 999 a anos ou mais menos de até women m + - = ; , % / ² ٣"))
+def test_any_label_or_rate_is_understood_or_refused(text):
+    ages = labels.read_ages(text)
+    assert ages is None or 0 <= ages[0] <= ages[1]
+    with contextlib.suppress(InputError):
+        assert all(rate >= 0 for rate in read_rates(text).values())
+    with contextlib.suppress(InputError):
+        assert all(0 <= group.first <= group.last for group in read_columns(text).values())
+
+
+@fuzz(200)
+@given(phrases("3100104 310010 05000001 . , 0 E+6 ' = \" ( ) * - / MG São ² ٣"))
+def test_any_cell_gives_a_towns_code_or_none_and_a_plain_name(text):
+    assert len(keys.town_code(text)) in (0, 6, 7)
+    assert re.fullmatch(r"[a-z0-9]*,(?:[A-Z]{2})?", ",".join(keys.split_name(text)))
+
+
+@fuzz(100)
+@given(phrases("2022 2023 01 12 Jan Dez dezembro de / - , º ² ٣"))
+def test_any_period_gives_one_of_its_years_or_is_refused(folder, text):
+    table = read_table(saved(folder, f"Período:{text}\nMunicípio;Total\n310010 A;5\n"))
+    with contextlib.suppress(InputError):
+        assert str(titles.year_in_title(table) or "") in text
+    assert 1 <= (titles.month_of(text) or (0, 1))[1] <= 12

@@ -2,13 +2,12 @@ import csv
 import gzip
 import io
 import math
-import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import Workbook
-from support.tables import dbase, saved, workbook
+from support.tables import dbase, saved, workbook, zipped
 
 from alcance.geodata.tables import delimited, limits, read_table
 from alcance.interface.common import ReadingOptions
@@ -34,14 +33,6 @@ def contents(source, **reading):
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def zipped(**members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name.replace("_", "."), content)
-    return stream.getvalue()
-
-
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
 @pytest.mark.parametrize("marks", [(".", ""), (",", ""), (",", "."), (".", ","), (",", " ")], ids=str)
@@ -56,6 +47,8 @@ LAYOUTS = {
     "group names over the header": lambda text: "Town,Town,Figures,Figures\n" + text,
     "notes": lambda text: text + "\nFonte: IBGE, Censo, 2022, tabela, 9514\nDados do universo.\n",
     "total": lambda text: text + "Total,,22089,1246.75\n",
+    "dashes under the header": lambda text: text.replace("km\n", "km\n-,---,-,\n"),
+    "units under the header": lambda text: text.replace("km\n", "km\n,,-,(km)\n"),
     "empty rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "empty columns": lambda text: "".join(f",{line},\n" for line in text.splitlines()),
     "trailing separator": lambda text: text.replace("5\n", "5,\n"),

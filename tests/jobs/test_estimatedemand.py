@@ -26,6 +26,7 @@ PEOPLE = towns(
         ({"public_share": 0.25}, [344, 0]),
         ({"public_share_field": "share", "public_share": 1}, [689, 1]),
         ({"rates": "mulheres 40 a 69 = 0,5; men 40-49: 10%"}, [1550, 2]),
+        ({"rates": "women 40-69 = 0.5\rmen 40-49 = 0.1"}, [1550, 2]),
         ({"rates": "40-49 = 1, women_50_59 = 2/1000"}, [1503, 3]),
     ],
     ids=str,

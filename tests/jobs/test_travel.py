@@ -7,8 +7,10 @@ import pandas as pd
 import pyogrio
 import pytest
 from support.roads import LOOP, LOOP_TOWNS, degrees, table_of, towns, write_osm
+from support.tables import saved
 
 from alcance.geodata.places import read_places
+from alcance.geodata.tables import read_table
 from alcance.interface.errors import InputError
 from alcance.interface.progress import Progress
 from alcance.interface.travel import TravelOptions
@@ -67,6 +69,23 @@ WRITERS = {
 def test_each_form_gives_the_same_distances(tmp_path, name):
     WRITERS[name](tmp_path / name)
     assert load(tmp_path / name, matrix_unit="m" if name == "qgis.csv" else None) == (KM, "")
+
+
+def with_units(folder, units):
+    text = LONG.assign(minutes=20).to_csv(index=False).replace("minutes\n", f"minutes\n{units}\n")
+    return saved(folder, text)
+
+
+@pytest.mark.parametrize("units", ["-,-,-,-", ",,-,-", "-,-,km,min"])
+def test_a_row_of_units_is_no_pair(tmp_path, units):
+    assert len(read_table(with_units(tmp_path, units))) == len(LONG)
+    assert load(with_units(tmp_path, units)) == (KM, "")
+
+
+@pytest.mark.parametrize("units", ["-,-,m,min", "-,-,km,h"])
+def test_a_row_of_units_that_contradicts_the_header_is_refused(tmp_path, units):
+    with pytest.raises(InputError, match="in row 2"):
+        load(with_units(tmp_path, units))
 
 
 def test_six_digit_towns_match_a_seven_digit_matrix():

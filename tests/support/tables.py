@@ -1,6 +1,8 @@
 """Small tables, saved the ways that people and agencies save them. All figures are made up."""
 
+import io
 import struct
+import zipfile
 
 import geopandas as gpd
 import pandas as pd
@@ -30,6 +32,14 @@ def saved(folder, content, name="table.csv", encoding="utf-8"):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
     return path
+
+
+def zipped(**members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name.replace("_", ".")), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
 
 
 def workbook(folder, name="table.xlsx", **sheets):
