@@ -13,7 +13,7 @@ from ..geodata.roads.extracts import roads_of_region
 from ..geodata.roads.osm import Osm, merge
 from ..geodata.roads.pbf_writing import write_pbf
 from ..geodata.roads.profile import KEYS
-from ..geodata.roads.queries import download_area
+from ..geodata.roads.services import download_area, find_place
 from ..geodata.tables import Table, read_table
 from ..interface.errors import InputError
 from ..interface.progress import Progress
@@ -62,9 +62,6 @@ def _area(options: DownloadRoadsOptions, progress: Progress) -> Box:
         return _extent_of(read_table(options.extent, options, prefer="towns"), progress)
     if options.state is not None:
         return STATE_BOXES[options.state]
-    # OSMnx takes a second to import, which only a place's name needs.
-    from ..geodata.roads.geocoding import find_place
-
     return find_place(str(options.place), options.nominatim_url, progress)
 
 

@@ -72,21 +72,15 @@ def shown(url: str) -> str:
     return re.sub(r"//[^/]*@", "//", url.split("?")[0])
 
 
-def fetch(
-    url: str,
-    parse: Callable[[bytes], Answer],
-    progress: Progress,
-    *,
-    form: Mapping[str, str] | None = None,
-) -> Answer:
-    """Get ``url``, or post ``form`` to it, and return ``parse(content)``.
+def fetch(url: str, parse: Callable[[bytes], Answer], progress: Progress) -> Answer:
+    """Get ``url``, and return ``parse(content)``.
 
     An empty reply, a web page, and a ``Retry`` or ``ValueError`` from ``parse`` are tried again.
     """
 
     def attempt() -> Answer:
         content = bytearray()
-        with open_reply(url, form=form) as response:
+        with open_reply(url) as response:
             for block in response.iter_content(BLOCK_BYTES):
                 content += block
                 check_length(url, len(content), MOST_REPLY_BYTES)
@@ -126,16 +120,12 @@ def keep_trying(url: str, attempt: Callable[[], Answer], progress: Progress) -> 
 
 
 @contextmanager
-def open_reply(
-    url: str, *, form: Mapping[str, str] | None = None, headers: Mapping[str, str] | None = None
-) -> Iterator[requests.Response]:
+def open_reply(url: str, *, headers: Mapping[str, str] | None = None) -> Iterator[requests.Response]:
     """Yield a successful response to stream."""
     with (
         asking(url),
-        requests.request(
-            "GET" if form is None else "POST",
+        requests.get(
             url,
-            data=form,
             headers={"User-Agent": user_agent(), **(headers or {})},
             stream=True,
             timeout=(_CONNECT_SECONDS, SILENCE_SECONDS),
