@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass, field, replace
 
@@ -33,6 +34,10 @@ class Budget:
     def portion(self, seconds: float) -> Budget:
         """Return a budget that starts now and ends after ``seconds``, or with this one."""
         return replace(self, seconds=min(seconds, self.remaining), started=time.monotonic())
+
+    def share(self, seconds: float) -> Budget:
+        """Return a ``portion``, or under an iteration limit all the time left, so that runs repeat."""
+        return self.portion(seconds if self.iterations is None else math.inf)
 
     def tick(self) -> None:
         """Move the progress bar to the share of the time that has passed."""

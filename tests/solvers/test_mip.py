@@ -5,7 +5,7 @@ import pytest
 
 from alcance.solvers.mip import Model, solve
 
-INTEGER_SOLVERS = ["highs", "scip", "cp_sat"]
+INTEGER_SOLVERS = ["highs", "scip"]
 
 
 def knapsack():
@@ -25,17 +25,14 @@ def test_each_solver_proves_the_optimum_whatever_the_hint(solver, hint):
     assert solution.whole(taken).tolist() == [0, 1, 1]
 
 
-@pytest.mark.parametrize("solver", ["highs", "glop"])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_duals_of_the_relaxation_prove_its_value(solver, sign):
+def test_the_duals_of_the_relaxation_prove_its_value(sign):
     model, _ = knapsack()
     model.maximise, model.cost = sign > 0, sign * model.cost
-    relaxed = solve(model, seconds=60, solver=solver, relax=True)
+    relaxed = solve(model, seconds=60, relax=True)
     assert relaxed.duals == pytest.approx([sign * 1.4])
     assert model.bound_from(relaxed.duals) == pytest.approx(sign * 15.6)
     assert sign * model.bound_from(-relaxed.duals) > 15.6
-    again = solve(model, seconds=60, solver=solver, relax=True, basis=relaxed.basis)
-    assert again.objective == pytest.approx(sign * 15.6)
 
 
 @pytest.mark.parametrize("solver", INTEGER_SOLVERS)

@@ -1,21 +1,14 @@
-"""Linear and integer models, built from arrays and solved through OR-Tools' MathOpt.
-
-model = Model(maximise=True)
-taken = model.add_variables(3, upper=1, integer=True, cost=values)
-model.add_row(taken, weights, upper=10)
-solution = solve(model, seconds=5)
-"""
+"""Solves a model on HiGHS or SCIP, through OR-Tools' MathOpt."""
 
 from __future__ import annotations
 
 import atexit
 import contextlib
-import copy
 import ctypes
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -23,120 +16,22 @@ from typing import Any, Literal
 
 import numpy as np
 import ortools
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt import solution_pb2 as solutions
 from ortools.math_opt.core.python import solver as native
 from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter
-from scipy import sparse
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-# Rows (counted from 0 within one call), variables and coefficients. Scalars are broadcast.
-Term = tuple[ArrayLike, ArrayLike, ArrayLike]
-SolverName = Literal["highs", "scip", "cp_sat", "glop"]
+from ..arrays import Floats, Integers
+from .model import Model
+
+SolverName = Literal["highs", "scip"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
-_SOLVERS = {
-    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
-    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
-    "cp_sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
-    "glop": parameters_pb2.SOLVER_TYPE_GLOP,
-}
+_SOLVERS = {"highs": parameters_pb2.SOLVER_TYPE_HIGHS, "scip": parameters_pb2.SOLVER_TYPE_GSCIP}
 _GRACE_SECONDS = 0.5
 _POLL_SECONDS = 0.02
 _abandoned: list[threading.Thread] = []
-
-
-class Model:
-    """A model under construction. Its arrays of bounds, costs and integrality may be changed in place."""
-
-    def __init__(self, *, maximise: bool = False) -> None:
-        self.maximise = maximise
-        self.offset = 0.0
-        self.lower: Floats = np.zeros(0)
-        self.upper: Floats = np.zeros(0)
-        self.cost: Floats = np.zeros(0)
-        self.integer: NDArray[np.bool_] = np.zeros(0, dtype=bool)
-        self.row_lower: Floats = np.zeros(0)
-        self.row_upper: Floats = np.zeros(0)
-        self._terms: list[tuple[Integers, Integers, Floats]] = []
-
-    def add_variables(
-        self,
-        count: int,
-        *,
-        lower: ArrayLike = 0.0,
-        upper: ArrayLike = math.inf,
-        integer: ArrayLike = False,
-        cost: ArrayLike = 0.0,
-    ) -> Integers:
-        """Add ``count`` variables and return their indexes."""
-        first = len(self.cost)
-        self.lower = _extend(self.lower, lower, count)
-        self.upper = _extend(self.upper, upper, count)
-        self.cost = _extend(self.cost, cost, count)
-        self.integer = _extend(self.integer, integer, count)
-        return np.arange(first, first + count, dtype=np.int64)
-
-    def add_rows(
-        self, count: int, terms: Iterable[Term], *, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf
-    ) -> Integers:
-        """Add ``count`` constraints and return their indexes. Terms that meet in one cell add up."""
-        first = len(self.row_lower)
-        self.row_lower = _extend(self.row_lower, lower, count)
-        self.row_upper = _extend(self.row_upper, upper, count)
-        for rows, variables, coefficients in terms:
-            self.add_terms(np.asarray(rows, dtype=np.int64) + first, variables, coefficients)
-        return np.arange(first, first + count, dtype=np.int64)
-
-    def add_row(
-        self,
-        variables: ArrayLike,
-        coefficients: ArrayLike = 1.0,
-        *,
-        lower: float = -math.inf,
-        upper: float = math.inf,
-    ) -> int:
-        """Add one constraint and return its index."""
-        return int(self.add_rows(1, [(0, variables, coefficients)], lower=lower, upper=upper)[0])
-
-    def add_terms(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike) -> None:
-        """Add terms to constraints that already exist."""
-        row, variable, coefficient = (a.ravel() for a in np.broadcast_arrays(rows, variables, coefficients))
-        self._terms.append((row.astype(np.int64), variable.astype(np.int64), coefficient.astype(np.float64)))
-
-    def copy(self) -> Model:
-        """Return a model that can be changed without changing this one."""
-        twin = copy.copy(self)
-        for name, value in vars(self).items():
-            setattr(twin, name, copy.copy(value))
-        return twin
-
-    def matrix(self) -> Any:
-        """Return the coefficients as a sparse matrix, one row a constraint."""
-        shape = (len(self.row_lower), len(self.cost))
-        if not self._terms:
-            return sparse.csr_matrix(shape)
-        rows, variables, coefficients = (np.concatenate(part) for part in zip(*self._terms, strict=True))
-        matrix = sparse.csr_matrix((coefficients, (rows, variables)), shape=shape)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        return matrix
-
-    def bound_from(self, duals: Floats) -> float:
-        """Return the bound that these row prices prove, whatever the tolerances of their solver.
-
-        This is weak duality, so any prices will do. Every variable needs finite bounds.
-        """
-        sign = 1.0 if self.maximise else -1.0
-        prices = sign * duals
-        side = np.where(prices > 0, self.row_upper, self.row_lower)
-        prices = np.where(np.isfinite(side), prices, 0.0)
-        reduced = sign * self.cost - self.matrix().T @ prices
-        best = np.where(reduced > 0, self.upper, self.lower)
-        total = math.fsum(prices[prices != 0] * side[prices != 0])
-        return self.offset + sign * (total + math.fsum(reduced[reduced != 0] * best[reduced != 0]))
 
 
 @dataclass(frozen=True)
@@ -151,8 +46,6 @@ class Solution:
     values: Floats = field(default_factory=lambda: np.zeros(0))
     duals: Floats = field(default_factory=lambda: np.zeros(0))
     reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
-    # Give it to the next solve of a linear model of the same shape, as a warm start.
-    basis: Any = None
 
     @property
     def found(self) -> bool:
@@ -170,12 +63,10 @@ def solve(
     solver: SolverName = "highs",
     relax: bool = False,
     hint: Floats | None = None,
-    basis: Any = None,
     gap: float = 0.0,
     absolute_gap: float = 1e-6,
     nodes: int | None = None,
     seed: int = 0,
-    threads: int = 1,
     grace: float = _GRACE_SECONDS,
     stop: Callable[[], bool] | None = None,
     settings: Mapping[str, bool | int | float | str] | None = None,
@@ -183,7 +74,7 @@ def solve(
     """Solve a model, or with ``relax`` its linear relaxation. Safe to call from several threads.
 
     ``optimal`` means within ``gap`` or ``absolute_gap`` of the bound. ``hint`` has a value for each variable,
-    NaN where unknown. ``threads`` is for CP-SAT. ``settings`` are the solver's own options, by their names.
+    NaN where unknown. ``settings`` are the solver's own options, by their names.
     The call returns within ``grace`` of ``seconds``, and as soon as ``stop()`` is true. HiGHS cannot be
     interrupted: it is then left to finish in the background, and its work is lost.
     """
@@ -200,20 +91,16 @@ def solve(
 
     is_integer = not relax and bool(model.integer.any())
     proto = _export(model, is_integer)
-    start = _starting_point(hint if is_integer else None, None if is_integer else basis)
-    parameters = _parameters(solver, seed, threads, settings or {})
+    start = _starting_point(hint if is_integer else None)
+    parameters = _parameters(solver, seed, settings or {})
     if is_integer:
         parameters.relative_gap_tolerance = gap
         parameters.absolute_gap_tolerance = absolute_gap
-        if nodes is not None and solver != "cp_sat":
+        if nodes is not None:
             parameters.node_limit = nodes
     parameters.time_limit.FromMicroseconds(int(1e6 * min(max(deadline - time.monotonic(), 1e-3), 1e8)))
     result = _run(solver, proto, parameters, start, deadline + grace, stop)
     return Solution("unknown", no_bound) if result is None else _read(result, no_bound)
-
-
-def _extend(array: NDArray[Any], values: ArrayLike, count: int) -> NDArray[Any]:
-    return np.concatenate([array, np.broadcast_to(np.asarray(values, dtype=array.dtype), count)])
 
 
 def _export(model: Model, is_integer: bool) -> Any:
@@ -237,35 +124,32 @@ def _export(model: Model, is_integer: bool) -> Any:
     return proto
 
 
-def _starting_point(hint: Floats | None, basis: Any) -> Any:
+def _starting_point(hint: Floats | None) -> Any:
     start = model_parameters_pb2.ModelSolveParametersProto()
     if hint is not None:
         known = np.flatnonzero(~np.isnan(hint))
         values = start.solution_hints.add().variable_values
         values.ids.extend(known.tolist())
         values.values.extend(hint[known].tolist())
-    if basis is not None:
-        start.initial_basis.CopyFrom(basis)
     return start
 
 
-def _parameters(solver: SolverName, seed: int, threads: int, settings: Mapping[str, Any]) -> Any:
+def _parameters(solver: SolverName, seed: int, settings: Mapping[str, Any]) -> Any:
     parameters = parameters_pb2.SolveParametersProto(random_seed=seed % (2**31 - 1))
-    if solver == "cp_sat":
-        parameters.threads = threads
     if solver == "highs":
         own = parameters.highs
-        tables = {bool: own.bool_options, int: own.int_options, float: own.double_options}
-        for name, value in settings.items():
-            tables.get(type(value), own.string_options)[name] = value
-    elif solver == "scip":
-        own = parameters.gscip
-        tables = {bool: own.bool_params, int: own.int_params, float: own.real_params}
-        for name, value in {"misc/catchctrlc": False, **settings}.items():
-            tables.get(type(value), own.char_params)[name] = value
+        tables = {
+            bool: own.bool_options,
+            int: own.int_options,
+            float: own.double_options,
+            str: own.string_options,
+        }
     else:
-        for name, value in settings.items():
-            setattr(getattr(parameters, solver), name, value)
+        own = parameters.gscip
+        tables = {bool: own.bool_params, int: own.int_params, float: own.real_params, str: own.char_params}
+        settings = {"misc/catchctrlc": False, **settings}
+    for name, value in settings.items():
+        tables[type(value)][name] = value
     return parameters
 
 
@@ -340,13 +224,7 @@ def _read(result: Any, no_bound: float) -> Solution:
         np.array(best.primal_solution.variable_values.values, dtype=np.float64),
         np.array(best.dual_solution.dual_values.values, dtype=np.float64),
         np.array(best.dual_solution.reduced_costs.values, dtype=np.float64),
-        best.basis if best.HasField("basis") else None,
     )
-
-
-def still_running() -> bool:
-    """Tell whether a solver that was left behind is still at work, which would delay the program's exit."""
-    return any(thread.is_alive() for thread in _abandoned)
 
 
 @atexit.register
