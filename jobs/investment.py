@@ -17,7 +17,7 @@ from ..interface.siting import CoverageRulesOptions
 from ..interface.specs.investment import SPEC, InvestmentOptions
 from ..interface.studies import STOPS
 from ..interface.text import tr
-from ..solvers.coverage.problem import Plan, total_by
+from ..solvers.coverage.problem import Plan
 from ..solvers.studies.curve import Curve, Stops
 from ..solvers.studies.investing import Investing
 from ..solvers.studies.order import served_by
@@ -26,6 +26,8 @@ from .core.result import Result
 from .siting.area import NO_LIMIT
 from .siting.coverage import Case, read_case
 from .siting.infeasible import explain_no_plan
+from .siting.layers import unserved_reasons
+from .siting.placing import Placing
 from .studies.parts import narrowed
 from .studies.plans import (
     Checked,
@@ -202,14 +204,10 @@ def _stop(options: InvestmentOptions, case: Case, curve: Curve) -> str:
 
 def _unreachable(case: Case) -> Any:
     """Return the towns with demand that no site which may have units can serve."""
-    area, reach = case.area, case.reach
-    near_candidate = area.candidate[reach.site]
-    inside, anywhere = (
-        total_by(reach.town, pairs, len(area.demand)) > 0
-        for pairs in (near_candidate & ~reach.crosses_border, near_candidate)
-    )
-    reasons = np.where(anywhere, "region_border", "no_candidate_in_reach").astype(object)
-    rows = np.flatnonzero(~inside & (area.demand > 0))
+    area, no_trips = case.area, np.zeros(0, dtype=np.int64)
+    no_units = Placing(area, 0 * area.kept, case.reach.take(no_trips), no_trips)
+    reasons = unserved_reasons(no_units, case.reach).astype(object)
+    rows = np.flatnonzero((reasons == "no_candidate_in_reach") | (reasons == "region_border"))
     largest_first = rows[np.argsort(-area.demand[rows], kind="stable")]
     return some_towns(area.towns, largest_first, {"demand": area.demand, "reason": reasons})
 

@@ -77,7 +77,7 @@ class _Planning:
             self._waiting.remove(group)
         search = replace(
             self._search,
-            budget=budget if budget.iterations else budget.portion(share * budget.remaining),
+            budget=budget.share(share * budget.remaining),
             cores=self._search.cores // self._workers,
         )
         municipal = (network.case.area.existing if network.municipal is None else network.municipal)[

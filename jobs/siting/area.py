@@ -13,7 +13,7 @@ from ...interface.options import Options
 from ...interface.progress import Progress
 from ...interface.siting import SitesOptions
 from ...interface.text import tr
-from ...solvers.coverage.problem import Floats, Integers, Mask
+from ...solvers.arrays import Floats, Integers, Mask
 
 NO_LIMIT = 2**31 - 1
 # Far above any real service, and low enough for the solvers' whole-number arithmetic.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from ...interface.errors import InfeasibleError, InputError
 from ...interface.progress import Progress
 from ...interface.siting import CoverageOptions, CoverageRulesOptions
 from ...interface.text import tr
+from ...solvers.arrays import Integers, total_by
 from ...solvers.budget import Budget
-from ...solvers.coverage.problem import Integers, Outcome, Plan, Problem, total_by
+from ...solvers.coverage.problem import Outcome, Plan, Problem
 from ...solvers.coverage.solve import solve
 from ..core.result import Result
 from ..travel import Travel
@@ -64,7 +65,7 @@ class Case:
         check_units(problem, area)
         return problem
 
-    def solve(self, problem: Problem, progress: Progress, *, start: Integers | Plan | None = None) -> Outcome:
+    def solve(self, problem: Problem, progress: Progress) -> Outcome:
         """Search as the options say."""
         options = self.options
         budget = Budget(options.time_limit, options.seed, options.iterations, progress)
@@ -73,7 +74,6 @@ class Case:
                 problem,
                 budget,
                 method=options.method,
-                start=start,
                 travel_seconds=options.travel_seconds,
                 gap=options.target_gap,
             )
@@ -112,11 +112,8 @@ class Case:
         """Verify a plan and return its layers and summary."""
         plan, placing = outcome.plan, self.placing(problem, outcome.plan)
         reasons = self.reasons(problem, placing)
-        objective, bound = plan.objective, outcome.bound
-        if not problem.km_price:
-            objective, bound = int(objective), int(bound)
         summary = {
-            **layers.proof_summary(objective, bound, optimal=outcome.optimal),
+            **layers.proof_summary(plan.served, int(outcome.bound), optimal=outcome.optimal),
             **layers.plan_summary(placing, reasons),
             "spare_units": problem.units - int(plan.units.sum()),
             "travel_status": "optimal" if outcome.travel_optimal else "feasible",
@@ -134,14 +131,6 @@ class Case:
             "regions": layers.regions_layer(placing),
         }
         return Result(tables, summary)
-
-    def varied(self, progress: Progress, **changes: object) -> Case:
-        """Return the case with other options, such as no region field, on the same towns and travel."""
-        options = self.options.replace(**changes)
-        area = read_coverage_area(options, self.area.towns, progress)
-        if self.area.sites is not self.area.towns:
-            area = replace(area, sites=self.area.sites)
-        return make_case(options, area, self.travel)
 
     def _dedicated(self) -> Integers:
         """Return the units that each large town fills by itself; all that it needs, if it must stay whole."""

@@ -9,7 +9,8 @@ import numpy as np
 from ...interface.errors import InfeasibleError
 from ...interface.text import list_some, tr
 from ...solvers.coverage.guarantees import fewest_units, greatest_share
-from ...solvers.coverage.problem import Problem, total_by
+from ...solvers.coverage.problem import Problem
+from ...solvers.coverage.solve import no_plan
 from .area import Area
 
 EXPLAINING_SECONDS = 10.0
@@ -66,16 +67,11 @@ def check_units(problem: Problem, area: Area) -> None:
 def explain_no_plan(problem: Problem, area: Area, seconds: float) -> InfeasibleError:
     """Return the error for a problem whose forced units fit, but which is proven to have no plan."""
     forced = problem.fewest
-    in_reach = total_by(problem.site, problem.demand[problem.town], problem.site_count)
     idle = problem.required_load(forced) > problem.own_served(forced)
-    if (
-        problem.has_guarantees
-        and area.regions is not None
-        and not np.any(problem.required_load(forced) > in_reach)
-    ):
+    hopeless = problem.required_load(forced) > problem.in_reach
+    if problem.has_guarantees and area.regions is not None and not hopeless.any():
         return _unmet_guarantees(problem, area.regions.names, min(seconds, EXPLAINING_SECONDS))
     if idle.any():
-        hopeless = problem.required_load(forced) > in_reach
         return InfeasibleError(
             tr(
                 "The units that the host rule adds in {sites} cannot all reach the least utilisation: "
@@ -87,11 +83,11 @@ def explain_no_plan(problem: Problem, area: Area, seconds: float) -> InfeasibleE
                 / 100,
             )
         )
-    return InfeasibleError(tr("No plan obeys all the rules."))
+    return no_plan()
 
 
 def _unmet_guarantees(problem: Problem, names: list[str], seconds: float) -> InfeasibleError:
-    unlimited = replace(problem, units=int(np.minimum(problem.most, 2**31).sum()))
+    unlimited = replace(problem, units=int(problem.most.sum()))
     share = greatest_share(problem, seconds / 2)
     lower = tr("lower the least coverage of each region to {share:.3f}", share=np.floor(share * 1000) / 1000)
     beyond_reach = unlimited.region_shortfall(unlimited.reachable) > 0

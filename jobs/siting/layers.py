@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...geodata.places import Places
-from ...solvers.coverage.problem import Integers, total_by
-from ..equity import equity_summary
+from ...solvers.arrays import Integers, Mask, total_by
 from ..travel import Travel
+from .equity import equity_summary
 from .placing import Placing, ratio
 from .reach import Reach
 
@@ -38,7 +38,7 @@ def unserved_reasons(
     is_open, inside = placing.units[reach.site] > 0, ~reach.crosses_border
     has_room = is_open & (free >= (unserved[reach.town] if whole_towns else 1))
 
-    def any_site(pairs: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    def any_site(pairs: Mask) -> Mask:
         return total_by(reach.town, pairs, len(unserved)) > 0
 
     candidate = area.candidate[reach.site]
@@ -53,8 +53,8 @@ def unserved_reasons(
     return np.select([holds for holds, _ in causes], [code for _, code in causes], "no_candidate_in_reach")
 
 
-def sites_layer(placing: Placing, extra: Columns | None = None, *, capacitated: bool = True) -> pd.DataFrame:
-    """Return the sites that have units. ``extra`` columns have a value for every site of the area."""
+def sites_layer(placing: Placing, *, capacitated: bool = True) -> pd.DataFrame:
+    """Return the sites that have units."""
     area, units, load = placing.area, placing.units, placing.load
     columns = {
         "site": _texts(area.sites.ids),
@@ -64,8 +64,7 @@ def sites_layer(placing: Placing, extra: Columns | None = None, *, capacitated: 
         "utilisation": ratio(load, area.capacity * units * capacitated),
         "towns": np.bincount(placing.trips.site, minlength=len(units)),
         "kept": area.kept,
-        "added": np.maximum(0, units - area.existing),
-        **(extra or {}),
+        "added": placing.added,
     }
     return _some_points(area.sites, np.flatnonzero(units), columns)
 
@@ -86,36 +85,40 @@ def allocation_layer(placing: Placing, travel: Travel, extra: Columns | None = N
     return area.towns.line_layer(travel.lines(area.towns, trips.town, area.sites, trips.site), columns)
 
 
-def towns_layer(placing: Placing, reasons: NDArray[Any], extra: Columns | None = None) -> pd.DataFrame:
-    """Return the input's towns with what each gets. A town without demand counts as covered."""
-    area, trips, received = placing.area, placing.trips, placing.received
+def town_columns(placing: Placing, reasons: NDArray[Any]) -> dict[str, Any]:
+    """Return what each town gets. A town without demand counts as covered."""
+    demand, trips, received = placing.area.demand, placing.trips, placing.received
     person_km = np.bincount(trips.town, placing.served * trips.km, len(received))
-    columns = {
+    return {
         "served": received,
-        "unserved": area.demand - received,
-        "coverage": ratio(received, area.demand, of_nothing=1.0),
+        "unserved": demand - received,
+        "coverage": ratio(received, demand, of_nothing=1.0),
         "reason": _texts(reasons),
         "mean_km": ratio(person_km, received),
     }
+
+
+def towns_layer(placing: Placing, reasons: NDArray[Any]) -> pd.DataFrame:
+    """Return the input's towns with what each gets."""
+    area, columns = placing.area, town_columns(placing, reasons)
     if area.sites is area.towns:
         columns["units_planned"] = placing.units
-        columns["units_added"] = np.maximum(0, placing.units - area.existing)
-        columns["units_removed"] = np.maximum(0, area.existing - placing.units)
-    return area.towns.plan_layer({**columns, **(extra or {})})
+        columns["units_added"], columns["units_removed"] = placing.added, placing.removed
+    return area.towns.plan_layer(columns)
 
 
 def changes_layer(placing: Placing) -> pd.DataFrame:
     """Return the sites whose units differ from today's."""
-    area, change = placing.area, placing.units - placing.area.existing
+    area = placing.area
     columns = {
         "site": _texts(area.sites.ids),
         "name": _texts(area.sites.names),
         "before": area.existing,
         "after": placing.units,
-        "added": np.maximum(0, change),
-        "removed": np.maximum(0, -change),
+        "added": placing.added,
+        "removed": placing.removed,
     }
-    return _some_points(area.sites, np.flatnonzero(change), columns)
+    return _some_points(area.sites, np.flatnonzero(placing.units != area.existing), columns)
 
 
 def units_layer(placing: Placing) -> pd.DataFrame:
@@ -173,8 +176,8 @@ def regions_layer(placing: Placing) -> pd.DataFrame:
         "unserved": demand - served,
         "coverage": ratio(served, demand, of_nothing=1.0),
         "units": of_sites(placing.units),
-        "added": of_sites(np.maximum(0, placing.units - area.existing)),
-        "removed": of_sites(np.maximum(0, area.existing - placing.units)),
+        "added": of_sites(placing.added),
+        "removed": of_sites(placing.removed),
         "utilisation": ratio(of_sites(placing.load), of_sites(area.capacity * placing.units)),
         "mean_km": ratio(np.bincount(of_town[trips.town], placing.served * trips.km, len(names)), served),
     }
@@ -204,8 +207,8 @@ def plan_summary(placing: Placing, reasons: NDArray[Any], *, capacitated: bool =
         "coverage": served / demand if demand else 1.0,
         "units": int(units.sum()),
         "sites": int(np.count_nonzero(units)),
-        "units_added": int(np.maximum(0, units - area.existing).sum()),
-        "units_removed": int(np.maximum(0, area.existing - units).sum()),
+        "units_added": int(placing.added.sum()),
+        "units_removed": int(placing.removed.sum()),
         "utilisation": served / offered if offered and capacitated else None,
         "person_km": round(placing.person_km, 3),
         "mean_km": placing.person_km / served if served else None,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...solvers.coverage.problem import Floats, Integers, total_by
+from ...solvers.arrays import Floats, Integers, total_by
 from .area import Area
 from .reach import Reach
 
@@ -29,6 +29,16 @@ class Placing:
     def received(self) -> Integers:
         """The exams that each town gets."""
         return total_by(self.trips.town, self.served, len(self.area.demand))
+
+    @property
+    def added(self) -> Integers:
+        """The units that each site gains over today's."""
+        return np.asarray(np.maximum(0, self.units - self.area.existing))
+
+    @property
+    def removed(self) -> Integers:
+        """The units that each site loses of today's."""
+        return np.asarray(np.maximum(0, self.area.existing - self.units))
 
     @property
     def person_km(self) -> float:

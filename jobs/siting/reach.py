@@ -8,7 +8,7 @@ import numpy as np
 
 from ...interface.progress import Progress
 from ...interface.travel import TravelOptions
-from ...solvers.coverage.problem import Floats, Integers, Mask
+from ...solvers.arrays import Floats, Integers, Mask
 from ..travel import Travel, load_travel
 from .area import Area
 

@@ -13,7 +13,7 @@ from ...interface.progress import Progress
 from ...interface.siting import CoverageRulesOptions
 from ...interface.specs.scenarios import ScenariosOptions
 from ...interface.text import tr
-from ...solvers.coverage.problem import Integers
+from ...solvers.arrays import Integers
 from ..siting.area import Area
 from ..siting.coverage import Case, make_case, read_coverage_area
 from ..siting.placing import Placing

@@ -10,8 +10,10 @@ import numpy as np
 from ...interface.errors import InfeasibleError, TimeLimitError
 from ...interface.studies import SCENARIOS, WITHIN_REGIONS
 from ...interface.text import tr
-from ...solvers.coverage.problem import Integers, Outcome, Plan, Problem
-from ...solvers.studies.search import Search, plain_bound, whole_bound
+from ...solvers.arrays import Integers
+from ...solvers.coverage.problem import Outcome, Plan, Problem
+from ...solvers.coverage.solve import no_plan_in_time
+from ...solvers.studies.search import Search, whole_bound
 from ...solvers.studies.steps import carried_over
 from ..siting.coverage import Case
 from ..siting.infeasible import explain_no_plan
@@ -159,10 +161,8 @@ def _solve(problem: Problem, start: Plan | None, search: Search, seconds: float,
         found = search.solve(problem, seconds, start=start, attempt=attempt) if seconds else None
     plan = _best([start, None if found is None else _with_every_unit(problem, found.plan)])
     if plan is None:
-        raise TimeLimitError(
-            tr("Time ran out before any plan was found: raise the time limit (--time-limit).")
-        )
-    bound = min(plain_bound(problem), whole_bound(found.bound) if found else np.inf)
+        raise no_plan_in_time()
+    bound = min(problem.plain_bound, whole_bound(found.bound) if found else np.inf)
     # The solver's bound on moves is for plans that serve as much as its own.
     moved_bound = found.moved_bound if found and found.plan.served <= plan.served else 0
     return Outcome(plan, max(bound, plan.served), moved_bound)
@@ -179,11 +179,7 @@ def _with_every_unit(problem: Problem, plan: Plan) -> Plan | None:
 
 
 def _best(plans: list[Plan | None]) -> Plan | None:
-    best = None
-    for plan in plans:
-        if plan is not None and plan.beats(best):
-            best = plan
-    return best
+    return max(filter(None, plans), key=lambda plan: plan.rank, default=None)
 
 
 def _best_of_both(before: Outcome | None, found: Outcome) -> Outcome:

@@ -25,25 +25,17 @@ MOVE_TYPES = {
 
 def list_moves(placing: Placing) -> list[dict[str, Any]]:
     """Return a row for each origin and destination, paired so that the straight lines are shortest in all."""
-    sites, change = placing.area.sites, placing.units - placing.area.existing
-    each = np.arange(len(sites))
-    origins, destinations = np.repeat(each, np.maximum(0, -change)), np.repeat(each, np.maximum(0, change))
+    sites = placing.area.sites
+    origins, destinations = (
+        np.repeat(np.arange(len(sites)), units) for units in (placing.removed, placing.added)
+    )
     if not len(origins):
         return []
     starts, ends = np.repeat(origins, len(destinations)), np.tile(destinations, len(origins))
     km = geodesic_km(sites.lonlat[starts], sites.lonlat[ends]).reshape(len(origins), len(destinations))
     rows, columns = linear_sum_assignment(np.nan_to_num(km, nan=0.0, posinf=0.0))
-    paired = zip(
-        origins[rows].tolist(),
-        destinations[columns].tolist(),
-        km[rows, columns].round(3).tolist(),
-        strict=True,
-    )
-    lengths = {}
-    counts: Counter[tuple[int, int]] = Counter()
-    for origin, destination, length in paired:
-        counts[origin, destination] += 1
-        lengths[origin, destination] = length if np.isfinite(length) else None
+    lengths = [length if np.isfinite(length) else None for length in km[rows, columns].round(3).tolist()]
+    counts = Counter(zip(origins[rows].tolist(), destinations[columns].tolist(), lengths, strict=True))
     return [
         {
             "origin": sites.ids[origin],
@@ -51,9 +43,9 @@ def list_moves(placing: Placing) -> list[dict[str, Any]]:
             "destination": sites.ids[destination],
             "destination_name": sites.names[destination],
             "units": units,
-            "straight_km": lengths[origin, destination],
+            "straight_km": length,
         }
-        for (origin, destination), units in counts.items()
+        for (origin, destination, length), units in counts.items()
     ]
 
 

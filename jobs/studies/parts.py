@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...geodata.matrix.pairs import Cutoff, join_pairs
 from ...geodata.places import Places
-from ...solvers.coverage.problem import Integers
+from ...solvers.arrays import Integers
 from ..siting.area import Area, Regions
 from ..siting.coverage import Case, make_case
 from ..siting.reach import cutoffs

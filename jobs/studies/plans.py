@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,21 +11,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...geodata.matrix.threads import usable_cores
 from ...geodata.places import Places
 from ...interface.progress import Progress
 from ...interface.siting import CoverageRulesOptions
 from ...interface.text import tr
+from ...solvers.arrays import Integers
 from ...solvers.budget import Budget
 from ...solvers.coverage.methods import get_ready
-from ...solvers.coverage.problem import Integers, Plan, Problem
+from ...solvers.coverage.problem import Plan, Problem
 from ...solvers.studies.search import Search
 from ..core.result import Result
 from ..siting import layers
 from ..siting.coverage import Case
-from ..siting.placing import Placing, ratio
+from ..siting.placing import Placing
 from ..travel import Travel
 
-MOST_CORES = 8
 WORRYING_GAP = 0.02
 # The figures of a plan that its row repeats, with their types, which an empty or failed row must keep.
 ROW_FIGURES = {
@@ -50,11 +50,7 @@ class Checked:
     def of(cls, case: Case, problem: Problem, plan: Plan) -> Checked:
         """Verify a plan, or raise ``VerificationError``."""
         placing = case.placing(problem, plan)
-        return cls(
-            placing,
-            case.reasons(problem, placing),
-            case.travel,
-        )
+        return cls(placing, case.reasons(problem, placing), case.travel)
 
     @cached_property
     def figures(self) -> dict[str, Any]:
@@ -102,9 +98,8 @@ class Entry:
 def start_search(options: CoverageRulesOptions, progress: Progress) -> Search:
     """Start the study's clock, once the solver is compiled."""
     get_ready(options.method, progress, whole_towns=options.whole_towns)
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     # The number of cores shapes the search, so a run that must be repeatable takes two on any machine.
-    cores = 2 if options.iterations else min(available or 1, MOST_CORES)
+    cores = 2 if options.iterations else usable_cores()
     budget = Budget(options.time_limit, options.seed, options.iterations, progress)
     return Search(budget, options.method, options.target_gap, cores)
 
@@ -190,14 +185,6 @@ def _stacked(entries: Sequence[Entry], layer_of: Callable[[Checked], pd.DataFram
 
 
 def _coverage_by_town(checked: Checked, as_points: bool) -> Any:
-    placing = checked.placing
-    area, trips, received = placing.area, placing.trips, placing.received
-    columns = {
-        "demand": area.demand,
-        "served": received,
-        "unserved": area.demand - received,
-        "coverage": ratio(received, area.demand, of_nothing=1.0),
-        "reason": checked.reasons.astype(object),
-        "mean_km": ratio(np.bincount(trips.town, placing.served * trips.km, len(received)), received),
-    }
-    return some_towns(area.towns, np.arange(len(received)), columns, as_points=as_points)
+    area = checked.placing.area
+    columns = {"demand": area.demand, **layers.town_columns(checked.placing, checked.reasons)}
+    return some_towns(area.towns, np.arange(len(area.towns)), columns, as_points=as_points)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from ortools.graph.python import max_flow, min_cost_flow
 
-from .problem import Integers, Plan, Problem, total_by
+from ..arrays import Integers, total_by
+from .problem import Plan, Problem
 
 # Flow solvers need whole costs, so distances count in tenths of a metre.
 STEPS_PER_KM = 10_000
@@ -59,8 +60,7 @@ class _Network:
         self.at_home = problem.served_at_home(units)
         spare, wanting = problem.spare(units), problem.demand - self.at_home
         usable = (spare[problem.site] > 0) & (wanting[problem.town] > 0)
-        usable[problem.own_pair[problem.own_pair >= 0]] = False
-        self.pairs = np.flatnonzero(usable)
+        self.pairs = np.flatnonzero(usable & ~problem.is_own)
 
         region, owed = np.zeros(problem.town_count, dtype=np.int64), np.zeros(1, dtype=np.int64)
         if problem.region is not None and problem.guaranteed is not None:
@@ -112,6 +112,4 @@ class _Network:
             raise OverflowError("The demand or the distances are too large for the flow solver.")
         served = np.zeros(len(problem.site), dtype=np.int64)
         served[self.pairs] = flow.flows(arcs[: len(self.pairs)])
-        hosts = problem.own_pair >= 0
-        served[problem.own_pair[hosts]] = problem.own_served(self.units)[hosts]
-        return problem.plan(self.units, served)
+        return problem.plan(self.units, problem.with_own_exams(self.units, served))

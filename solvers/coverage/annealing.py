@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats, Integers
 from .allocation import allocate
-from .ledger import describe_sites
 from .live_flow import LiveFlow, empty_flow
-from .problem import Floats, Integers, Plan, Problem
+from .problem import Plan, Problem
 from .search import Stage
-from .walk import SITE, WALK, Walk, take_steps
+from .sites import site_table
+from .walk import WALK, Walk, take_steps
 
 STEPS_PER_KM = 1000
 # The first heat, as a share of a unit's capacity and of a unit's person-km, and how much it then falls.
@@ -26,6 +27,8 @@ COOLING = 6.0
 EXAM_WORTH = (15, 1000)
 # Compiled code cannot be stopped, so a run is cut into slices of about this long.
 SLICE_SECONDS = 0.02
+# A run may stop after any slice, so one that must be repeatable counts their steps instead.
+REPEATABLE_SLICE = 512
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,10 @@ class Effort:
             size = min(size, self.steps - done)
             yield size, heat * fall**-share, fall ** (-1 / self.steps), -1 if done else self.seed
             done += size
-            size = 4 * size if time.monotonic() - before < SLICE_SECONDS / 4 else max(8, 3 * size // 4)
+            if self.seconds == math.inf:
+                size = min(4 * size, REPEATABLE_SLICE)
+            else:
+                size = 4 * size if time.monotonic() - before < SLICE_SECONDS / 4 else max(8, 3 * size // 4)
 
 
 def anneal(problem: Problem, start: Plan, limit: int, terms: Terms, effort: Effort) -> list[Plan]:
@@ -131,9 +137,8 @@ def _prepare(problem: Problem, units: Integers, limit: int, terms: Terms) -> tup
     )
     flow.nodes["amount"][first_town:] = flow.nodes["slack"][first_town:] = problem.demand
 
-    sites = np.zeros(count, dtype=SITE)
-    describe_sites(sites, problem)
-    sites["home"] = np.where(problem.own_pair >= 0, first_town + problem.home, -1)
+    # Site s is node s. Under a least utilisation its required exams are a second node, with a bonus.
+    sites = site_table(problem, "duty", first_town=first_town)
     sites["duty"] = count + np.arange(count) if has_duties else -1
 
     state = np.zeros(1, dtype=WALK)
@@ -143,7 +148,6 @@ def _prepare(problem: Problem, units: Integers, limit: int, terms: Terms) -> tup
 
     changes = np.zeros((count + 2, 2), dtype=np.int64)
     changes[:count] = np.stack([np.arange(count), units], axis=1)
-    movable = np.flatnonzero(problem.useful > problem.fewest)
     return flow, Walk(
-        sites, state, movable, changes, np.zeros((3, count), dtype=np.int64), np.full((3, 3), -np.inf)
+        sites, state, problem.movable, changes, np.zeros((3, count), dtype=np.int64), np.full((3, 3), -np.inf)
     )

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from .. import mip
+from ..arrays import Floats, Integers
 from .pieces import Pieces
-from .problem import Floats, Integers
 from .search import Lane
 
 

@@ -10,9 +10,10 @@ import math
 
 import numpy as np
 
+from ..arrays import Floats, Integers
 from ..mip import Model, Solution, Term
 from .allocation import allocate
-from .problem import Floats, Integers, Plan, Problem
+from .problem import Plan, Problem
 
 
 class Formulation:
@@ -178,7 +179,7 @@ class Formulation:
         else:
             last = np.where(extras > 0, self.demand - left - (extras - 1) * capacity, 0)
             by_opener, by_extra = 1 - extras * last / self.demand, last / self.demand
-        self.pair_rows = self.model.add_rows(
+        self.model.add_rows(
             len(pairs),
             [
                 (pairs, self.share, 1),

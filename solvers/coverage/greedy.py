@@ -7,8 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..arrays import Integers
 from .allocation import allocate
-from .problem import Integers, Plan, Problem
+from .problem import Plan, Problem
 
 
 def greedy_plan(problem: Problem, start: Integers, out_of_time: Callable[[], bool]) -> Plan | None:

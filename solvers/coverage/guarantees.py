@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from .. import mip
+from ..arrays import total_by
 from .allocation import allocate
 from .formulation import Formulation
-from .problem import Problem, total_by
+from .problem import Problem
 
 
 def fewest_units(problem: Problem, seconds: float) -> int | None:

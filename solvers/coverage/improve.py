@@ -11,7 +11,7 @@ import numpy as np
 from .. import mip
 from .annealing import Effort, anneal, choose_terms
 from .packing import pack
-from .problem import Plan, Problem, total_by
+from .problem import Plan, Problem
 from .search import Lane, Search, Stage
 from .windows import Exchange, Map, Window, cut_window
 
@@ -78,7 +78,7 @@ class Improver:
     def _effort(self, problem: Problem, steps: int, share: float, rng: np.random.Generator) -> Effort:
         search = self.search
         return Effort(
-            steps * int(np.count_nonzero(problem.useful > problem.fewest)),
+            steps * len(problem.movable),
             int(rng.integers(2**31)),
             math.inf if search.is_repeatable else max(0.1, share * search.budget.remaining),
             lambda _: search.is_over(),
@@ -105,6 +105,6 @@ class Improver:
     def _window(self, plan: Plan, size: int, rng: np.random.Generator, *, centres: int = 1) -> Window:
         problem, wanting = self.search.problem, None
         if self.search.stage is Stage.COVERAGE and rng.random() < 0.5:
-            received = total_by(problem.town, plan.exams, problem.town_count)
+            received = problem.received(plan.exams)
             wanting = np.sqrt(np.maximum(0, problem.reachable - received))
         return cut_window(problem, plan, self.map.pick(size, wanting, rng, centres=centres))

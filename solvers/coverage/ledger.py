@@ -13,25 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled import plain_int
-from .kernels import helper, kernel
-from .problem import Floats, Integers, Plan, Problem, total_by
+from ..arrays import Floats, Integers, total_by
+from ..kernels import helper, kernel, record
+from .problem import Plan, Problem
+from .sites import site_table
 
-
-def _record(*names: str, floats: tuple[str, ...] = ()) -> np.dtype[Any]:
-    return np.dtype([(name, np.int64) for name in names] + [(name, np.float64) for name in floats])
-
-
-# ``own`` is what the host rule makes a site do, and ``free`` is the capacity that is left.
-SITE = _record(
-    *("units", "own", "free", "load", "fault", "first", "last"),
-    *("fewest", "most", "opening", "present", "exempt", "capacity", "least_load", "own_demand", "home"),
-)
-TOWN = _record("wanting", "demand", "weight", "region", "first", "last")
-PAIR = _record("exams", "site", "town", floats=("km",))
-TOTALS = _record(
+TOWN = record("wanting", "demand", "weight", "region", "first", "last")
+PAIR = record("exams", "site", "town", real=("km",))
+TOTALS = record(
     *("served", "weight", "fault", "moved", "units", "unit_limit", "entries", "steps_off"),
     *("whole_towns", "must_cover_home"),
-    floats=("person_km", "km_cap", "km_price", "unit_price"),
+    real=("person_km", "km_cap", "km_price", "unit_price"),
 )
 
 
@@ -55,13 +47,13 @@ def open_ledger(problem: Problem, limit: int, order: Floats | Integers) -> tuple
     chosen = chosen[np.lexsort((order[chosen], problem.site[chosen]))]
     pairs = np.zeros(len(chosen), dtype=PAIR)
     pairs["site"], pairs["town"], pairs["km"] = problem.site[chosen], problem.town[chosen], problem.km[chosen]
-    sites, towns = np.zeros(problem.site_count, dtype=SITE), np.zeros(problem.town_count, dtype=TOWN)
+    # ``own`` is what the host rule makes a site do, and ``free`` is the capacity that is left.
+    sites = site_table(problem, "own", "free", "load", "fault", "first", "last")
+    towns = np.zeros(problem.town_count, dtype=TOWN)
     for table, column in ((sites, "site"), (towns, "town")):
         counts = np.bincount(pairs[column], minlength=len(table))
         table["last"] = np.cumsum(counts)
         table["first"] = table["last"] - counts
-    describe_sites(sites, problem)
-    sites["home"] = np.where(problem.own_pair >= 0, problem.home, -1)
     choices = total_by(problem.town, problem.useful[problem.site] > 0, problem.town_count)
     towns["weight"] = choices.max(initial=0) + 1 - choices
     towns["wanting"] = towns["demand"] = problem.demand
@@ -77,17 +69,8 @@ def open_ledger(problem: Problem, limit: int, order: Floats | Integers) -> tuple
     totals["whole_towns"], totals["must_cover_home"] = problem.whole_towns, problem.host_rule == "full"
     totals["km_cap"], totals["km_price"], totals["unit_price"] = problem.km_cap, problem.km_price, -1
     by_town = np.lexsort((pairs["km"], pairs["town"])).astype(np.int64)
-    movable = np.flatnonzero(problem.useful > problem.fewest)
     journal = np.zeros((16 * (len(pairs) + 4), 2), dtype=np.int64)
-    return Ledger(sites, towns, pairs, owed, totals, by_town, movable, journal), chosen
-
-
-def describe_sites(sites: NDArray[Any], problem: Problem) -> None:
-    """Fill in the rules of each site."""
-    sites["fewest"], sites["most"], sites["opening"] = problem.fewest, problem.useful, problem.opening
-    sites["present"] = 0 if problem.present is None else problem.present
-    sites["exempt"], sites["least_load"] = problem.exempt, problem.least_load
-    sites["capacity"], sites["own_demand"] = problem.capacity, problem.own_demand
+    return Ledger(sites, towns, pairs, owed, totals, by_town, problem.movable, journal), chosen
 
 
 def read_plan(problem: Problem, chosen: Integers, units: Integers, exams: Integers) -> Plan | None:
@@ -240,16 +223,6 @@ def next_size(ledger: Ledger, index: int, grow: bool) -> int:
         stays = 0 if totals.must_cover_home else max(site.fewest, min(site.present, size))
         size = site.opening if grow else stays
     return int(size) if site.fewest <= size <= site.most else -1
-
-
-@helper
-def random_giver(ledger: Ledger) -> int:
-    """Return a site that can lose a unit, or -1 if none turns up."""
-    for _ in range(50):
-        index = ledger.movable[int(np.random.random() * len(ledger.movable))]
-        if ledger.sites[index].units > ledger.sites[index].fewest:
-            return int(index)
-    return -1
 
 
 @helper

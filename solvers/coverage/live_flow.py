@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled import plain_int
-from .kernels import helper
-from .problem import Integers
+from ..arrays import Integers
+from ..kernels import helper, record
 
 # A node offers or wants ``amount`` exams, of which ``slack`` are not matched. Its arcs are first to last - 1.
 NODE = np.dtype(
@@ -33,7 +33,7 @@ ARC = np.dtype(
     align=True,
 )
 # What has happened since the journal was last closed.
-TALLY = np.dtype([("profit", np.float64), ("exams", np.int64), ("nodes", np.int64), ("arcs", np.int64)])
+TALLY = record("exams", "nodes", "arcs", real=("profit",))
 
 
 class LiveFlow(NamedTuple):

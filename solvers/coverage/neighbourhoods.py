@@ -8,13 +8,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...compiled import plain_bool, plain_int
-from .kernels import helper, kernel
+from ..arrays import Integers
+from ..kernels import helper, kernel
 from .ledger import (
     Ledger,
     fill,
     mend,
     next_size,
-    random_giver,
     random_pair,
     random_rival,
     release,
@@ -22,7 +22,7 @@ from .ledger import (
     serve,
     undo,
 )
-from .problem import Integers
+from .sites import random_giver
 
 RELOCATE_UNIT, WITHIN_SITE, BETWEEN_SITES, SEEK_DEMAND = range(4)
 # The exams that one random move of each kind reallocates (table 5.3).
@@ -110,7 +110,7 @@ def rebuild(ledger: Ledger, best: Integers, removals: int, alpha: int, seed: int
     totals = ledger.totals[0]
     np.random.seed(seed)
     for _ in range(removals if len(ledger.movable) else 0):
-        _remove_unit(ledger, random_giver(ledger))
+        _remove_unit(ledger, random_giver(ledger.sites, ledger.movable))
         totals.entries = 0
     while totals.units < totals.unit_limit:
         found = _list_best(ledger, best, alpha, plain_bool(True))
@@ -240,7 +240,7 @@ def shake(ledger: Ledger, kind: int, seed: int) -> None:
     np.random.seed(seed)
     pairs, totals = ledger.pairs, ledger.totals[0]
     if kind == RELOCATE_UNIT and len(ledger.movable):
-        _remove_unit(ledger, random_giver(ledger))
+        _remove_unit(ledger, random_giver(ledger.sites, ledger.movable))
         _add_unit(ledger, ledger.movable[int(np.random.random() * len(ledger.movable))], plain_int(1))
     for _ in range(0 if kind == RELOCATE_UNIT else len(pairs)):
         gained = int(np.random.random() * len(pairs))

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...compiled import plain_bool, plain_int
+from ..arrays import Floats, Integers
+from ..kernels import helper, kernel
 from .annealing import COOLING, Effort, Terms
-from .kernels import helper, kernel
 from .ledger import (
     Ledger,
     change,
@@ -19,7 +20,6 @@ from .ledger import (
     mend,
     next_size,
     open_ledger,
-    random_giver,
     random_pair,
     random_rival,
     read_plan,
@@ -28,7 +28,8 @@ from .ledger import (
     serve,
     undo,
 )
-from .problem import Floats, Integers, Plan, Problem
+from .problem import Plan, Problem
+from .sites import random_giver
 from .walk import OVERDRAFT, SAMPLE, adjust_price, is_record, rent
 
 # Moves of towns are cheap and a good packing takes many, down to a lower heat than units need.
@@ -132,7 +133,7 @@ def _random_move(ledger: Ledger) -> bool:
     kind = np.random.random() / UNIT_MOVES
     if kind >= 1 or not len(ledger.movable):
         return _move_town(ledger)
-    giver = -1 if kind < 0.1 else random_giver(ledger)
+    giver = -1 if kind < 0.1 else random_giver(ledger.sites, ledger.movable)
     taker = -1
     if kind < 0.15:
         taker = ledger.movable[int(np.random.random() * len(ledger.movable))]

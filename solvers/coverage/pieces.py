@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from .. import mip
+from ..arrays import Floats, Integers
 from .formulation import Formulation
-from .problem import Floats, Integers
 from .search import Lane, Search
 
 # Only the bound is wanted, and the search has better heuristics than these.

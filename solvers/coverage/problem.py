@@ -7,19 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+from ..arrays import Floats, Integers, Mask, total_by
 
 # Person-km are sums of floats: two that differ by less than this share count as equal.
 TOLERANCE = 1e-6
-
-
-def total_by(index: Integers, amounts: Integers | Mask, count: int) -> Integers:
-    """Sum whole amounts for each index below ``count``."""
-    return np.bincount(index, weights=amounts, minlength=count).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +60,15 @@ class Problem:
         return self.guaranteed is not None and bool(self.guaranteed.any())
 
     @cached_property
+    def is_own(self) -> Mask:
+        """The pairs of a site with the town that the host rule makes it serve first."""
+        return np.asarray((self.home[self.site] == self.town) & (self.host_rule != "none"))
+
+    @cached_property
     def own_pair(self) -> Integers:
-        """Each site's pair with the town that the host rule makes it serve first, or -1."""
+        """Each site's own pair, or -1."""
         own = np.full(self.site_count, -1, dtype=np.int64)
-        if self.host_rule != "none":
-            pairs = np.flatnonzero(self.home[self.site] == self.town)
-            own[self.site[pairs]] = pairs
+        own[self.site[self.is_own]] = np.flatnonzero(self.is_own)
         return own
 
     @cached_property
@@ -98,10 +93,14 @@ class Problem:
         return np.where(self.least > 0, np.maximum(self.least, self.opening), 0)
 
     @cached_property
+    def in_reach(self) -> Integers:
+        """The demand that each site may serve."""
+        return total_by(self.site, self.demand[self.town], self.site_count)
+
+    @cached_property
     def useful(self) -> Integers:
         """The most units that any best plan needs at each site."""
-        in_reach = total_by(self.site, self.demand[self.town], self.site_count)
-        wanted = np.where(self.capacity > 0, -(-in_reach // np.maximum(self.capacity, 1)), 0)
+        wanted = np.where(self.capacity > 0, -(-self.in_reach // np.maximum(self.capacity, 1)), 0)
         if self.present is not None:
             wanted = np.maximum(wanted, self.present)
         room = np.minimum(self.most, self.fewest + max(0, self.units - int(self.fewest.sum())))
@@ -111,13 +110,17 @@ class Problem:
         return np.maximum(useful, self.fewest)
 
     @cached_property
+    def movable(self) -> Integers:
+        """The sites whose number of units is open to choice."""
+        return np.flatnonzero(self.useful > self.fewest)
+
+    @cached_property
     def open_pairs(self) -> Integers:
         """The pairs that can be used and that the host rule does not settle."""
         spare = (self.capacity * self.useful - self.own_demand)[self.site]
         demand = self.demand[self.town]
         usable = (demand > 0) & (spare >= (demand if self.whole_towns else 1))
-        usable[self.own_pair[self.own_pair >= 0]] = False
-        return np.flatnonzero(usable)
+        return np.flatnonzero(usable & ~self.is_own)
 
     @cached_property
     def reachable(self) -> Integers:
@@ -130,8 +133,13 @@ class Problem:
     @cached_property
     def most_work(self) -> int:
         """The most exams that the units could do if all were full."""
-        largest = int(self.capacity[self.useful > self.fewest].max(initial=0))
+        largest = int(self.capacity[self.movable].max(initial=0))
         return int(self.capacity @ self.fewest) + largest * max(0, self.units - int(self.fewest.sum()))
+
+    @cached_property
+    def plain_bound(self) -> int:
+        """A bound on the exams served that needs no search."""
+        return min(int(self.reachable.sum()), self.most_work)
 
     @cached_property
     def least_load(self) -> Integers:
@@ -163,6 +171,14 @@ class Problem:
         """Return the exams that the least utilisation asks of each site."""
         return np.where(units > self.exempt, self.least_load * units, 0)
 
+    def received(self, exams: Integers) -> Integers:
+        """Return what each town gets from these exams on each pair."""
+        return total_by(self.town, exams, self.town_count)
+
+    def load(self, exams: Integers) -> Integers:
+        """Return what each site does of these exams on each pair."""
+        return total_by(self.site, exams, self.site_count)
+
     def region_shortfall(self, received: Integers) -> Integers:
         """Return the exams that each region lacks of its guarantee, when each town gets so many."""
         if self.region is None or self.guaranteed is None:
@@ -176,13 +192,14 @@ class Problem:
             return False
         return self.host_rule != "full" or not np.any((units > 0) & (self.capacity * units < self.own_demand))
 
+    def with_own_exams(self, units: Integers, exams: Integers) -> Integers:
+        """Return the exams of each pair, with those that the host rule settles filled in."""
+        return np.where(self.is_own, self.own_served(units)[self.site], exams)
+
     def completed(self, units: Integers, exams: Integers) -> Plan | None:
         """Add what the host rule settles to the exams of the open pairs. Return None if a rule is broken."""
-        hosts = self.own_pair >= 0
-        exams = exams.copy()
-        exams[self.own_pair[hosts]] = self.own_served(units)[hosts]
-        load = total_by(self.site, exams, self.site_count)
-        received = total_by(self.town, exams, self.town_count)
+        exams = self.with_own_exams(units, exams)
+        load, received = self.load(exams), self.received(exams)
         plan = self.plan(units, exams)
         obeys = (
             self.allows(units)
@@ -197,8 +214,7 @@ class Problem:
 
     def trimmed(self, plan: Plan) -> Plan:
         """Return the plan without the units that its exams do not need, and that may go."""
-        load = total_by(self.site, plan.exams, self.site_count)
-        units = np.maximum(-(-load // np.maximum(self.capacity, 1)), self.fewest)
+        units = np.maximum(-(-self.load(plan.exams) // np.maximum(self.capacity, 1)), self.fewest)
         if self.present is not None:
             units = np.maximum(units, np.minimum(plan.units, self.present))
         if self.host_rule == "full":
@@ -247,10 +263,6 @@ class Outcome:
     @property
     def optimal(self) -> bool:
         return self.bound <= self.plan.objective
-
-    @property
-    def gap(self) -> float:
-        return 0.0 if self.optimal else (self.bound - self.plan.objective) / max(abs(self.bound), 1.0)
 
     @property
     def moves_optimal(self) -> bool:

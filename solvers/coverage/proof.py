@@ -118,8 +118,7 @@ def _is_tight(search: Search) -> bool:
         or problem.km_cap < math.inf
     ):
         return False
-    slack = min(problem.most_work, int(problem.reachable.sum())) - search.score
-    return bool(slack < problem.capacity.max() / 4)
+    return bool(problem.plain_bound - search.score < problem.capacity.max() / 4)
 
 
 def _seek_better(search: Search, seconds: float) -> bool:

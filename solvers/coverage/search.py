@@ -76,8 +76,7 @@ class Search:
         self.is_whole = stage is Stage.MOVES or (stage is Stage.COVERAGE and not problem.km_price)
         self.is_infeasible = False
         self.lock = threading.RLock()
-        most_exams = min(int(problem.reachable.sum()), problem.most_work)
-        self._bounds = [float(most_exams) if stage is Stage.COVERAGE else 0.0]
+        self._bounds = [float(problem.plain_bound) if stage is Stage.COVERAGE else 0.0]
         self._halted = False
         self._reported = (time.monotonic(), "")
 
@@ -137,19 +136,18 @@ class Search:
             return math.floor(bound + BOUND_MARGIN + 1e-9 * abs(bound))
         return bound
 
-    def offer(self, plan: Plan | None) -> bool:
+    def offer(self, plan: Plan | None) -> None:
         """Take a plan that is as good up to this stage, so that the search can cross plateaus."""
         depth = self.stage + 1 if self.stage is not Stage.TRAVEL and self.problem.km_cap == math.inf else 4
         with self.lock:
             if plan is None or (self.plan is not None and plan.rank[:depth] < self.plan.rank[:depth]):
-                return False
+                return
             before, self.plan = self.score, self.problem.trimmed(plan)
             if self.score > before:
                 self.idle_runs = 0
             if self.score > before + STRIDE * abs(self.score):
                 self._last_stride = time.monotonic()
         self.report()
-        return True
 
     def report(self, *, at_once: bool = False) -> None:
         """Log the best value and the gap when they have changed, but not too often."""
@@ -163,7 +161,7 @@ class Search:
 
     def run(self, lanes: Sequence[Lane], threads: int) -> None:
         """Work on the lanes until they end or the search is over. A repeatable one takes turns."""
-        if threads < 2 or self.is_repeatable or len(lanes) < 2:
+        if threads < 2 or self.is_repeatable:
             self._take_turns(list(lanes))
             return
         with ThreadPoolExecutor(len(lanes) - 1) as pool:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...interface.errors import InfeasibleError, TimeLimitError
 from ...interface.text import tr
+from ..arrays import Integers, total_by
 from ..budget import Budget
 from .allocation import allocate
 from .greedy import greedy_plan
 from .methods import METHODS
-from .problem import Integers, Outcome, Plan, Problem, total_by
+from .problem import Outcome, Plan, Problem
 from .search import Search, Stage
 
 # Unless told otherwise, shortening travel ends after this long without a real gain: the greatest of some
@@ -46,7 +47,7 @@ def solve(
     work that would run side by side takes turns.
     """
     if not problem.allows(problem.fewest):
-        raise InfeasibleError(tr("No plan obeys all the rules."))
+        raise no_plan()
     if not problem.whole_towns and np.array_equal(problem.fewest, problem.useful):
         return _only_placing(problem)
     given = _given_plan(problem, start)
@@ -65,11 +66,7 @@ def solve(
     budget = _work(search, method, threads, budget)
     plan = search.plan
     if plan is None:
-        if search.is_infeasible:
-            raise InfeasibleError(tr("No plan obeys all the rules."))
-        raise TimeLimitError(
-            tr("Time ran out before any plan was found: raise the time limit (--time-limit).")
-        )
+        raise no_plan() if search.is_infeasible else no_plan_in_time()
     plan = given if given is not None and given.beats(plan) else plan
 
     proofs = {}
@@ -101,6 +98,16 @@ def solve(
     )
 
 
+def no_plan() -> InfeasibleError:
+    """Return the error for a problem that is proven to have no plan."""
+    return InfeasibleError(tr("No plan obeys all the rules."))
+
+
+def no_plan_in_time() -> TimeLimitError:
+    """Return the error for a search that ended with neither a plan nor a proof."""
+    return TimeLimitError(tr("Time ran out before any plan was found: raise the time limit (--time-limit)."))
+
+
 def _work(search: Search, method: str, threads: int, budget: Budget) -> Budget:
     """Run a stage. Return the overall budget, lengthened by any time that went into compiling."""
     allowed = search.budget.seconds
@@ -113,7 +120,7 @@ def _work(search: Search, method: str, threads: int, budget: Budget) -> Budget:
 def _only_placing(problem: Problem) -> Outcome:
     plan = allocate(problem, problem.fewest)
     if plan is None:
-        raise InfeasibleError(tr("No plan obeys all the rules."))
+        raise no_plan()
     return Outcome(plan, plan.objective, plan.moved, plan.person_km)
 
 
@@ -158,7 +165,7 @@ def _without_spare_units(problem: Problem, plan: Plan) -> Plan:
     tied = total_by(
         problem.site[is_open], plan.exams[is_open] * (equals[trip.ravel()] > 1), problem.site_count
     )
-    last_unit = total_by(problem.site, plan.exams, problem.site_count) - problem.capacity * (plan.units - 1)
+    last_unit = problem.load(plan.exams) - problem.capacity * (plan.units - 1)
     for site in np.flatnonzero(
         (plan.units > problem.fewest) & (tied >= last_unit) & (not problem.whole_towns)
     )[:MOST_TIES]:

@@ -9,15 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled import plain_bool, plain_int
-from .kernels import helper, kernel
+from ..arrays import Floats, Integers
+from ..kernels import helper, kernel
 from .live_flow import LiveFlow, close_journal, set_amount, settle
-from .problem import Floats, Integers
+from .sites import random_giver
 
-# Site s is node s. Under a least utilisation its required exams are a second node, ``duty``, with a bonus.
-SITE = np.dtype(
-    [(name, np.int64) for name in ("units", "fewest", "most", "opening", "present", "exempt")]
-    + [(name, np.int64) for name in ("capacity", "least_load", "own_demand", "home", "duty")]
-)
 WALK = np.dtype(
     # What things are worth, in the flow's profit.
     [(name, np.float64) for name in ("exam_worth", "duty_bonus", "move_cost", "unit_cost", "unit_price")]
@@ -177,20 +173,11 @@ def _next_to(flow: LiveFlow, index: int) -> int:
 
 
 @helper
-def _with_a_unit_to_give(walk: Walk) -> int:
-    for _ in range(50):
-        index = walk.movable[int(np.random.random() * len(walk.movable))]
-        if walk.sites[index].units > walk.sites[index].fewest:
-            return int(index)
-    return -1
-
-
-@helper
 def _propose(flow: LiveFlow, walk: Walk) -> bool:
     """Put a random move in the first two rows of changes."""
     sites, state = walk.sites, walk.state[0]
     kind = np.random.random()
-    giver = -1 if kind < ADD else _with_a_unit_to_give(walk)
+    giver = -1 if kind < ADD else random_giver(sites, walk.movable)
     taker = -1
     if kind < ADD or 1 - kind < JUMP:
         taker = walk.movable[int(np.random.random() * len(walk.movable))]

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from ..arrays import Floats, Integers, Mask, total_by
 from .allocation import allocate
-from .problem import Floats, Integers, Mask, Plan, Problem, total_by
+from .problem import Plan, Problem
 from .search import Search
 
 # How many offers of each kind are remembered, and how many of the best are tried together.
@@ -40,7 +41,7 @@ def cut_window(problem: Problem, plan: Plan, free: Mask) -> Window:
     sites, pairs = np.flatnonzero(inside), np.flatnonzero(inside[problem.site])
     towns, town = np.unique(problem.town[pairs], return_inverse=True)
     outside = np.where(inside[problem.site], 0, plan.exams)
-    settled = total_by(problem.town, outside, problem.town_count)
+    settled = problem.received(outside)
     numbers = np.full(problem.town_count + 1, -1)
     numbers[towns] = np.arange(len(towns))
     limit = problem.units - int(plan.units[~inside].sum())

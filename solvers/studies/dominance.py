@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..coverage.problem import Integers
+from ..arrays import Integers
 
 
 def non_dominated(points: ArrayLike) -> Integers:

@@ -14,7 +14,7 @@ from .. import mip
 from ..coverage.formulation import Formulation
 from ..coverage.problem import TOLERANCE, Outcome, Plan, Problem
 from .dominance import non_dominated
-from .search import Search, plain_bound, whole_bound
+from .search import Search, whole_bound
 
 # Shares of the time that is left when each step begins.
 MOST_COVERAGE, LEAST_TRAVEL, TRAVEL_SCALE, FIRST_PASS, FILLING, SECOND_PASS = 0.2, 0.1, 0.06, 0.55, 0.4, 0.85
@@ -116,7 +116,7 @@ class Front:
 
     def _point(self, plan: Plan, aims: list[Aim]) -> Point:
         """Each search proved that exams - price x person-km is at most its bound, within its cap."""
-        bound, travel_bound = float(plain_bound(self.problem)), 0.0
+        bound, travel_bound = float(self.problem.plain_bound), 0.0
         for aim, outcome in self._outcomes:
             if plan.person_km <= aim.cap:
                 bound = min(bound, outcome.bound + aim.price * plan.person_km)
@@ -190,8 +190,7 @@ class Front:
 
     def _fill(self, count: int, seconds: float) -> None:
         """Put limits on travel into the widest gaps of the front, until it has so many points."""
-        budget = self.search.budget
-        clock = budget if budget.iterations else budget.portion(seconds)
+        clock = self.search.budget.share(seconds)
         while clock.remaining > 0 and (missing := count - len(self.points())) > 0:
             caps = self._caps_in_gaps()[: min(missing, self.search.cores)]
             if not caps:
@@ -228,7 +227,7 @@ def most_travel(problem: Problem, search: Search) -> tuple[float, bool]:
     farthest = np.zeros(problem.town_count)
     np.maximum.at(farthest, form.town, form.person_km)
     budget = search.budget
-    clock = budget if budget.iterations else budget.portion(TRAVEL_SCALE * budget.remaining)
+    clock = budget.share(TRAVEL_SCALE * budget.remaining)
     duals = mip.solve(form.model, seconds=budget.remaining / 4, relax=True).duals
     if not len(duals):
         return float(farthest.sum()), not farthest.any()

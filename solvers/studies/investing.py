@@ -95,13 +95,12 @@ class Investing:
         # Should time run out, the lines drawn by then are spread along the curve.
         counts = [count for offset in (2, 0, 1, 3) for count in counts[offset::4]]
         form = Formulation(self.curve.problem)
-        clock = self.search.budget.portion(LINES * self.search.budget.seconds)
+        clock = self.search.budget.share(LINES * self.search.budget.seconds)
 
         def relax(count: int, *_: float) -> tuple[float, float] | None:
             model = form.model.copy()
             model.row_upper[form.units_row] = count
-            left = (self.search.budget if clock.iterations else clock).remaining
-            duals = mip.solve(model, seconds=left, relax=True).duals
+            duals = mip.solve(model, seconds=clock.remaining, relax=True).duals
             return (model.bound_from(duals), max(0.0, duals[form.units_row])) if len(duals) else None
 
         for wave in self.search.in_waves(counts, clock.seconds, relax):

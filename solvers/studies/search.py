@@ -11,10 +11,9 @@ from typing import TypeVar
 
 from ...interface.errors import TimeLimitError
 from ...interface.progress import Progress
-from ...interface.text import tr
 from ..budget import Budget
 from ..coverage.problem import Outcome, Plan, Problem
-from ..coverage.solve import solve
+from ..coverage.solve import no_plan_in_time, solve
 
 LAST_CHANCE_SECONDS = 1.0
 Task = TypeVar("Task")
@@ -44,8 +43,7 @@ class Search:
         """Return what the solver finds in this share of the time, or None if it finds nothing."""
         if self.budget.remaining <= 0:
             return None
-        # With an iteration limit, no share of the time may cut a search short: it could not be repeated.
-        share = self.budget.portion(math.inf if self.budget.iterations else seconds)
+        share = self.budget.share(seconds)
         try:
             return solve(
                 problem,
@@ -68,9 +66,7 @@ class Search:
             last_chance = replace(self, budget=replace(self.budget, seconds=left, started=time.monotonic()))
             outcome = last_chance.solve(problem, left)
         if outcome is None:
-            raise TimeLimitError(
-                tr("Time ran out before any plan was found: raise the time limit (--time-limit).")
-            )
+            raise no_plan_in_time()
         return outcome
 
     def in_waves(
@@ -85,7 +81,7 @@ class Search:
         Time that a wave leaves goes to the later ones. The caller changes its state only between waves,
         so results do not depend on which thread ends first. ``meanwhile`` runs as each wave starts.
         """
-        clock = self.budget.portion(math.inf if self.budget.iterations else seconds)
+        clock = self.budget.share(seconds)
         waves = [tasks[first : first + self.cores] for first in range(0, len(tasks), self.cores)]
         with ThreadPoolExecutor(self.cores) as pool:
             for done, wave in enumerate(waves):
@@ -100,11 +96,6 @@ class Search:
     def settles(self, served: float, bound: float) -> bool:
         """Tell whether a plan is close enough to its bound to be left alone."""
         return bound - served <= self.gap * abs(bound)
-
-
-def plain_bound(problem: Problem) -> int:
-    """Return a bound on the exams served that needs no search."""
-    return min(int(problem.reachable.sum()), problem.units * int(problem.capacity.max(initial=0)))
 
 
 def whole_bound(bound: float) -> float:

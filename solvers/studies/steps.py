@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ..arrays import Integers, total_by
 from ..coverage.allocation import allocate, most_served
-from ..coverage.problem import Integers, Plan, Problem, total_by
+from ..coverage.problem import Plan, Problem
 
 
 def carried_over(problem: Problem, units: Integers, exams: Integers) -> Plan | None:
@@ -69,7 +70,7 @@ def _without_a_unit(problem: Problem, plan: Plan, site: int) -> tuple[float, Int
 
 
 def _grown_split(problem: Problem, plan: Plan, room: Integers) -> Plan | None:
-    unserved = problem.demand - total_by(problem.town, plan.exams, problem.town_count)
+    unserved = problem.demand - problem.received(plan.exams)
     # One unit, those that finish the site's own town, and those that leave something for others.
     sizes = [plan.units + 1, problem.opening, problem.own_demand // np.maximum(problem.capacity, 1) + 1]
     steps = np.stack(sizes) - plan.units
@@ -97,8 +98,7 @@ def _most_to_gain(problem: Problem, plan: Plan, unserved: Integers) -> Integers:
     It helps only in a town that lacks exams, or in one whose site could then turn to such a town.
     """
     site, town, sites, towns = problem.site, problem.town, problem.site_count, problem.town_count
-    movable = plan.exams > 0
-    movable[problem.own_pair[problem.own_pair >= 0]] = False
+    movable = (plan.exams > 0) & ~problem.is_own
     wanting = unserved > 0
     while True:
         relieved = movable & (total_by(site, wanting[town], sites) > 0)[site]
@@ -116,10 +116,8 @@ def _most_to_gain(problem: Problem, plan: Plan, unserved: Integers) -> Integers:
 
 def _grown_whole(problem: Problem, plan: Plan, room: Integers) -> Plan | None:
     """Give one site more units and some of the unserved towns. Other towns stay where they are served."""
-    lacks = total_by(problem.town, plan.exams, problem.town_count) < problem.demand
-    away = plan.exams.copy()
-    away[problem.own_pair[problem.own_pair >= 0]] = 0
-    committed = total_by(problem.site, away, problem.site_count) + problem.own_demand
+    lacks = problem.received(plan.exams) < problem.demand
+    committed = problem.load(plan.exams * ~problem.is_own) + problem.own_demand
     waiting: dict[int, list[int]] = {}
     pairs = np.flatnonzero(lacks[problem.town] & ((room > 0) & (problem.capacity > 0))[problem.site])
     for pair in pairs[np.lexsort((problem.km[pairs], -problem.demand[problem.town[pairs]]))].tolist():

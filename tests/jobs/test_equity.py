@@ -3,8 +3,8 @@ import pytest
 from support.studies import towns_on_a_road
 
 from alcance.jobs.assess import assess
-from alcance.jobs.equity import gini
 from alcance.jobs.maxcoverage import maxcoverage
+from alcance.jobs.siting.equity import gini
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,7 +10,7 @@ from support.coverage import scattered_problem
 from alcance.interface.progress import Progress
 from alcance.solvers import mip
 from alcance.solvers.budget import Budget
-from alcance.solvers.coverage import proof
+from alcance.solvers.coverage import annealing, proof
 from alcance.solvers.coverage.allocation import allocate, most_served
 from alcance.solvers.coverage.annealing import Terms, _prepare
 from alcance.solvers.coverage.apart import independent_regions, solve_apart
@@ -146,6 +146,18 @@ def test_the_same_seed_and_iterations_give_the_same_plan(method):
     assert np.array_equal(first.units, again.units)
     assert np.array_equal(first.exams, again.exams)
     assert not np.array_equal(first.units, other.units)
+
+
+def test_under_an_iteration_limit_a_run_that_meets_the_bound_stops_alike_on_any_machine(monkeypatch):
+    problem, placings = scattered_problem(5, 100, units=20), set()
+    for seconds in (0.0, 1e9):
+        monkeypatch.setattr(annealing, "SLICE_SECONDS", seconds)
+        empty = problem.plan(problem.fewest, 0 * problem.site)
+        search = Search(problem, Stage.COVERAGE, Budget(600, iterations=1), empty)
+        list(Improver(search).lane(0))
+        assert search.score == search.bound
+        placings.add(search.plan.units.tobytes())
+    assert len(placings) == 1
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "igs", "gvns"])
