@@ -23,7 +23,7 @@ from .arrays import NOWHERE, Units, to_units
 from .gaps import close_gaps
 from .limits import check_vertex_count
 from .network import Roads
-from .profile import FERRY, KEYS, Rating, Speeds, parse_maxspeed, rate
+from .profile import FERRY, KEYS, Rating, Speeds, Tags, is_road, parse_maxspeed, rate_all
 
 _LINE = "line"
 _ONEWAY_VALUES = {
@@ -121,19 +121,38 @@ def _rate_rows(
         _stated_speeds(table, options.speed_field, progress) if options.speed_field else np.zeros(len(table))
     )
     numbers: dict[tuple[Any, ...], int] = {}
-    rating = [numbers.setdefault(row, len(numbers)) for row in zip(stated, *columns.values(), strict=True)]
-    ratings = [_rate_row(kmh, dict(zip(columns, cells, strict=True)), speeds) for kmh, *cells in numbers]
-    return np.array(rating), ratings
+    rating = np.array(
+        [numbers.setdefault(row, len(numbers)) for row in zip(stated, *columns.values(), strict=True)]
+    )
+    tag_sets = [_tags_in(dict(zip(columns, cells, strict=True))) for _, *cells in numbers]
+    # GDAL's layer of lines, known by other_tags, holds rivers and railways too.
+    classless = np.flatnonzero(np.array([not is_road(tags) for tags in tag_sets])[rating])
+    if len(classless) and "other_tags" not in columns:
+        progress.warn(
+            tr(
+                "{file} gives no road class in {rows}, so those lines were left out.",
+                file=table.name,
+                rows=table.describe_rows(classless),
+            )
+        )
+    ratings = rate_all(
+        tag_sets, rating, speeds, table.name, progress, untagged_ferries=options.untagged_ferries
+    )
+    return rating, [_at_speed(one, kmh) for one, (kmh, *_) in zip(ratings, numbers, strict=True)]
 
 
-def _rate_row(kmh: float, cells: dict[str, str], speeds: Speeds) -> Rating:
+def _tags_in(cells: dict[str, str]) -> Tags:
     tags = dict(_OTHER_TAG.findall(cells.pop("other_tags", "")))
     tags |= {key: cell for key, cell in cells.items() if cell}
     if tags.get("highway", "").startswith("track_grade"):
         tags["highway"], tags["tracktype"] = tags["highway"].split("_", 1)
     if "oneway" in tags:
         tags["oneway"] = _ONEWAY.get(tags["oneway"].lower(), "")
-    rating = rate(tags, speeds)
+    return tags
+
+
+def _at_speed(rating: Rating, kmh: float) -> Rating:
+    """Replace the profile's speed with the row's own, if it states one."""
     return (
         Rating(rating.kind, kmh * (rating.forward_kmh > 0), kmh * (rating.backward_kmh > 0))
         if kmh

@@ -13,7 +13,7 @@ from ...interface.text import tr
 from ..matrix.pairs import Indexes, Mask
 from .arrays import NOWHERE, Units, owners
 from .network import Roads
-from .profile import Speeds, Tags, is_untagged_ferry, rate
+from .profile import Speeds, Tags, rate_all
 
 Ids = NDArray[np.int64]
 
@@ -122,11 +122,6 @@ def to_roads(
     osm: Osm, speeds: Speeds, name: str, progress: Progress, *, untagged_ferries: bool = False
 ) -> Roads:
     """Rate the ways for a car, and say what had to be left out."""
-    is_untagged = [is_untagged_ferry(tags, speeds) for tags in osm.ways.tag_sets]
-    ratings = [
-        rate({**tags, "motorcar": "yes"} if untagged and untagged_ferries else tags, speeds)
-        for tags, untagged in zip(osm.ways.tag_sets, is_untagged, strict=True)
-    ]
     if missing := osm.missing_count:
         progress.warn(
             tr(
@@ -136,13 +131,7 @@ def to_roads(
                 count=missing,
             )
         )
-    if not untagged_ferries and (boats := int(np.array(is_untagged, dtype=bool)[osm.ways.tag_set].sum())):
-        progress.warn(
-            tr(
-                "Ferry lines in {file} that say nothing of cars were left out: {count}. "
-                "If they carry cars, use --untagged-ferries.",
-                file=name,
-                count=boats,
-            )
-        )
+    ratings = rate_all(
+        osm.ways.tag_sets, osm.ways.tag_set, speeds, name, progress, untagged_ferries=untagged_ferries
+    )
     return Roads(osm.ways.counts, osm.ways.tag_set, ratings, osm.node, osm.nodes.lon, osm.nodes.lat)

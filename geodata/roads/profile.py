@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from ...interface.common import ReadingOptions
 from ...interface.options import SourceLike
 from ...interface.progress import Progress
 from ...interface.text import list_some, tr
+from ..matrix.pairs import Indexes
 from ..tables import read_table
 
 Tags = Mapping[str, str]
@@ -64,10 +65,10 @@ class Rating(NamedTuple):
 
 def read_speeds(source: SourceLike | None, reading: ReadingOptions, progress: Progress) -> Speeds:
     """Return the built-in speeds, with the rows of the user's table in place of theirs."""
-    speeds = _speed_rows(BUILT_IN_SPEEDS, ReadingOptions(), {})
+    speeds = _speed_rows(BUILT_IN_SPEEDS, ReadingOptions(), {}, progress)
     if source is None:
         return speeds
-    own = _speed_rows(source, reading, speeds)
+    own = _speed_rows(source, reading, speeds, progress)
     if added := sorted(own.keys() - speeds.keys()):
         progress.warn(
             tr("The speed table opens road classes that are not built in: {names}.", names=list_some(added))
@@ -75,17 +76,25 @@ def read_speeds(source: SourceLike | None, reading: ReadingOptions, progress: Pr
     return speeds | own
 
 
-def _speed_rows(source: SourceLike, reading: ReadingOptions, built_in: Speeds) -> Speeds:
+def _speed_rows(source: SourceLike, reading: ReadingOptions, built_in: Speeds, progress: Progress) -> Speeds:
     table = read_table(source, reading, prefer="speeds", expected=["highway"])
     table.require_rows()
     kinds = np.array([kind.lower() for kind in table.ids("highway")], dtype=object)
     _, group, counts = np.unique(kinds, return_inverse=True, return_counts=True)
     table.refuse("highway", counts[group] > 1, tr("repeats a road class"), tr("keep one row for each"))
-    paved = table.numbers(table.find_any(("kmh", "km/h", "speed")) or "kmh", 0, maximum=300, grouped=False)
+    speed_field = table.find_any(("kmh", "km/h", "speed")) or "kmh"
+    paved = table.numbers(speed_field, 0, maximum=300, grouped=False)
     unpaved = np.minimum(paved, [built_in.get(kind, (0, np.inf))[1] for kind in kinds])
     if table.find("unpaved_kmh"):
         stated = table.numbers("unpaved_kmh", 0, np.nan, maximum=300, grouped=False)
         unpaved = np.where(np.isnan(stated), unpaved, stated)
+    elif unread := [field for field in table.fields if field not in (table.find("highway"), speed_field)]:
+        progress.warn(
+            tr(
+                "The speed table's fields {names} are ignored: speeds on unpaved roads go in unpaved_kmh.",
+                names=list_some(unread),
+            )
+        )
     return {kind: (float(a), float(b)) for kind, a, b in zip(kinds, paved, unpaved, strict=True)}
 
 
@@ -108,7 +117,33 @@ def rate(raw_tags: Tags, speeds: Speeds) -> Rating:
     return Rating(kind, forward, backward, parse_duration(tags.get("duration", "")) if is_ferry else 0.0)
 
 
-def is_untagged_ferry(tags: Tags, speeds: Speeds) -> bool:
+def rate_all(
+    tag_sets: Sequence[Tags],
+    tag_set: Indexes,
+    speeds: Speeds,
+    name: str,
+    progress: Progress,
+    *,
+    untagged_ferries: bool,
+) -> list[Rating]:
+    """Rate each set of tags, and warn of the ferries left out. ``tag_set`` gives each way's set."""
+    is_untagged = np.array([_is_untagged_ferry(tags, speeds) for tags in tag_sets], dtype=bool)
+    if not untagged_ferries and (boats := int(is_untagged[tag_set].sum())):
+        progress.warn(
+            tr(
+                "Ferry lines in {file} that say nothing of cars were left out: {count}. "
+                "If they carry cars, use --untagged-ferries.",
+                file=name,
+                count=boats,
+            )
+        )
+    return [
+        rate({**tags, "motorcar": "yes"} if untagged and untagged_ferries else tags, speeds)
+        for tags, untagged in zip(tag_sets, is_untagged, strict=True)
+    ]
+
+
+def _is_untagged_ferry(tags: Tags, speeds: Speeds) -> bool:
     """Tell whether a way is a ferry that neither admits nor bars cars."""
     is_ferry = tags.get("route") == FERRY
     return is_ferry and not _carries_cars(tags, speeds) and _admits_cars(tags, "")

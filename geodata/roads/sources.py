@@ -97,7 +97,7 @@ def _report_unused(options: NetworkOptions, kind: str, name: str, progress: Prog
             tr("{file} keeps the speeds that it was built with: build it again to change them.", file=name)
         )
     unused = [] if kind == "layer" else list(_LINE_OPTIONS)
-    unused += [] if kind in ("pbf", "xml", "json") else ["untagged_ferries"]
+    unused += ["untagged_ferries"] if kind in ("saved", "graphml") else []
     for option in unused:
         if getattr(options, option) != NetworkOptions.declared[option].default:
             progress.warn(tr("{flag} has no effect on roads of this kind.", flag=flag_of(option)))

@@ -20,7 +20,17 @@ _HOSPITAL_TOWNS = 16
 _HEALTH_REGIONS = 5
 # No hospital stands this near, by road, to the most remote towns: only mobile units can reach them.
 _REMOTE_TOWNS, _REMOTE_KM = 7, 66.0
-_ROAD_TAGS = ("highway", "route", "ref", "oneway", "surface", "bridge")
+_ROAD_TAGS = (
+    "highway",
+    "route",
+    "ref",
+    "oneway",
+    "surface",
+    "bridge",
+    "maxspeed",
+    "motor_vehicle",
+    "duration",
+)
 
 
 @dataclass(frozen=True)

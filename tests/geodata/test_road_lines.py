@@ -121,3 +121,19 @@ def test_a_table_may_hold_its_lines_as_wkt_and_its_codes_as_decimals(tmp_path):
 def test_a_layer_without_lines_is_refused():
     with pytest.raises(InputError, match="has no lines"):
         measure(ENDS, ENDS)
+
+
+def test_a_ferry_that_says_nothing_of_cars_is_named_and_can_be_opened():
+    roads = line_layer(BEND, SHORT_CUT, highway=["primary", None], route=[None, "ferry"])
+    closed, opened = (roadmatrix(towns=ENDS, roads=roads, untagged_ferries=use) for use in (False, True))
+    assert (table_of(closed)["ab"], table_of(opened)["ab"]) == approx((10, 4))
+    (warning,) = closed.summary["warnings"]
+    assert "left out: 1. If they carry cars, use --untagged-ferries" in warning
+    assert opened.summary["warnings"] == []
+
+
+def test_a_road_drawn_without_its_class_is_named():
+    result = roadmatrix(towns=ENDS, roads=line_layer(BEND, SHORT_CUT, highway=["primary", None]))
+    assert table_of(result)["ab"] == approx(10)
+    (warning,) = result.summary["warnings"]
+    assert "no road class in row 2" in warning

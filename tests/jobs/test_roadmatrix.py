@@ -43,6 +43,12 @@ def test_the_speed_table_changes_the_minutes(osm):
     assert measure(osm(*LOOP), LOOP_TOWNS, "minutes", speeds=speeds) == approx({"ab": 20, "ba": 8})
 
 
+def test_a_misnamed_field_of_the_speed_table_is_pointed_out(osm):
+    speeds = pd.DataFrame({"highway": ["primary"], "kmh": [30], "unpaved": [10]})
+    (warning,) = roadmatrix(towns=LOOP_TOWNS, roads=osm(*LOOP), speeds=speeds).summary["warnings"]
+    assert "unpaved are ignored" in warning
+
+
 def test_two_points_on_one_segment_are_as_far_apart_as_their_feet(osm):
     km = measure(osm(MAIN_ROAD), towns(a=(2, 0.3), b=(5, -0.2), c=(5, 0.4)))
     assert km == approx({"ab": 3, "ba": 3, "ac": 3, "ca": 3, "bc": 0, "cb": 0})

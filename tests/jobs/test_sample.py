@@ -117,3 +117,12 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
     (tmp_path / "taken").write_text("")
     with pytest.raises(InputError, match="is not a folder"):
         sample(output=tmp_path / "taken")
+
+
+def test_the_layer_of_roads_gives_the_trips_of_the_file(tmp_path):
+    layer = sample(output=tmp_path).layers["roads"]
+    from_file, from_layer = (
+        roadmatrix(towns=tmp_path / "towns.geojson", roads=roads).layers["matrix"]
+        for roads in (tmp_path / "roads.osm", layer)
+    )
+    pd.testing.assert_frame_equal(from_file, from_layer, atol=0.01)
