@@ -1,10 +1,12 @@
-"""Options and figures that many jobs share."""
+"""Options that many jobs share."""
 
 from __future__ import annotations
 
 from .kinds import Choice, Field, Integer, Number, Source, Text
 from .options import Options, SourceLike, option
-from .spec import Figure
+
+# Tried in turn when no name field is given.
+NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")
 
 
 class ReadingOptions(Options):
@@ -70,14 +72,3 @@ class SearchOptions(Options):
         default=None,
         advanced=True,
     )
-
-
-SOLVER_FIGURES = (
-    Figure("status", "Status", is_text=True),
-    Figure("objective", "Objective"),
-    Figure("bound", "Proven bound"),
-    Figure("gap", "Gap (share of the bound)"),
-    Figure("demand", "Demand"),
-    Figure("served", "Served"),
-    Figure("units", "Units"),
-)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from .common import DemandOptions, SearchOptions
+from .common import SearchOptions
 from .kinds import Flag, Integer
 from .options import Options, option
-from .siting import ALLOCATION, CHANGES, COVERAGE_FIGURES, REGIONS, SITES, TOWNS, ServiceOptions, SitesOptions
+from .outputs import ALLOCATION, CHANGES, COVERAGE_FIGURES, REGIONS, SITES, TOWNS
+from .siting import InputOptions, ServiceOptions, SitesOptions, UnitsOptions
 from .spec import Figure
-from .travel import TravelOptions
 
 MEDIAN_OUTPUTS = (TOWNS, ALLOCATION, SITES, CHANGES, REGIONS)
 MEDIAN_FIGURES = (
@@ -15,11 +15,6 @@ MEDIAN_FIGURES = (
     Figure("distance", "Sum of the towns' trips"),
     Figure("longest_trip", "Longest trip"),
 )
-SPARE_UNITS = Figure("spare_units", "Spare units")
-
-
-class InputOptions(DemandOptions, TravelOptions):
-    """The towns and the distances, which come first in a dialog."""
 
 
 class MeasureOptions(Options):
@@ -51,8 +46,8 @@ class CapacityOptions(Options):
     )
 
 
-class WeightOptions(Options):
-    """Whether a large town's trip counts for more."""
+class WeightedUnitsOptions(UnitsOptions):
+    """The number of units, and whether a large town's trip counts for more."""
 
     unweighted: bool = option(
         Flag(),

@@ -1,4 +1,4 @@
-"""Options, outputs and reasons of mobile units, shared by the jobs that route them."""
+"""Options of mobile units, shared by the jobs that route them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import datetime
 
 from .kinds import Choice, Date, Field, Flag, Integer, Number, Several, Source
 from .options import Options, SourceLike, option
-from .spec import Output
 from .text import later
 
 WEEKDAYS = {
@@ -18,25 +17,6 @@ WEEKDAYS = {
     "sat": later("Saturday"),
     "sun": later("Sunday"),
 }
-
-MOBILE_REASONS = {
-    "no_chain_of_legs": later("No chain of legs reaches it"),
-    "too_few_hours": later("A vehicle's hours end before it is reached"),
-    "below_min_stop": later("Too few exams to be worth a stop"),
-    "fleet_ran_out": later("The fleet ran out"),
-    "chain_ran_out": later("The towns on the way have too few exams for enough vehicles to stop"),
-}
-
-ROUTES = Output(
-    "routes", "Mobile routes", "line", ("route", "depot", "mammographs", "km", "served", "hours"), "routes"
-)
-STOPS = Output(
-    "stops",
-    "Mobile stops",
-    "point",
-    ("route", "sequence", "town", "served", "km", "hours", "arrival", "departure"),
-    "stops",
-)
 
 
 class MobileOptions(Options):

@@ -22,3 +22,8 @@ SERVED_BY_MOBILE = ("#f9c98a", "#f0a95a", "#fbe0bb", "#d98f3c")
 UNSERVED = ("#c2699c", "#dd9fc6", "#8e3f6d", "#5e2347")
 ROUTES = ("#7b3294", GREEN, INK, VERMILION, "#8c6d00", PURPLE, SKY, "#882255")
 DEMAND = ("#f1f6fb", "#c6dbef", "#85b9dc", "#3f8ec4", "#0b559f")
+
+
+def route_colour(route: int) -> str:
+    """Return a vehicle's colour. They repeat in a large fleet, so stops also name their vehicle."""
+    return ROUTES[(int(route) - 1) % len(ROUTES)]

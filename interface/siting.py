@@ -1,45 +1,15 @@
-"""Options, outputs and reasons of the jobs that place fixed units."""
+"""Options of the jobs that place fixed units."""
 
 from __future__ import annotations
 
-from .common import SOLVER_FIGURES, DemandOptions, SearchOptions
-from .equity import EQUITY_FIGURES
+from .common import DemandOptions, SearchOptions
 from .kinds import Choice, Field, Flag, Integer, Number, Source
 from .options import Options, SourceLike, option
-from .spec import Figure, Output
-from .text import later
 from .travel import TravelOptions
 
-# The codes of the towns layer's reason field.
-REASONS = {
-    "no_candidate_in_reach": later("No candidate site in reach"),
-    "no_unit_in_reach": later("No unit placed in reach"),
-    "capacity_used_up": later("Capacity in reach is used up"),
-    "region_border": later("Stopped by a region border"),
-    "travel_too_long": later("Left out to shorten travel"),
-}
-RADIUS_UNITS = Choice({"km": "Kilometres", "minutes": "Minutes"})
 
-SITES = Output("sites", "Sites", "point", ("site", "name", "units", "served", "utilisation"), "sites")
-ALLOCATION = Output("allocation", "Allocation", "line", ("site", "town", "served", "km"), "allocation")
-TOWNS = Output("towns", "Coverage by town", "any", ("served", "unserved", "coverage", "reason"), "coverage")
-UNITS = Output("units", "Each unit and its towns", "none", ("unit", "site", "town", "served"), extra=True)
-CHANGES = Output(
-    "changes", "Units added and removed", "point", ("site", "before", "after", "added", "removed"), extra=True
-)
-REGIONS = Output(
-    "regions", "Totals by region", "none", ("region", "demand", "served", "coverage", "units"), extra=True
-)
-COVERAGE_OUTPUTS = (TOWNS, ALLOCATION, SITES, UNITS, CHANGES, REGIONS)
-COVERAGE_FIGURES = (
-    *SOLVER_FIGURES,
-    Figure("coverage", "Coverage (share of the demand)"),
-    Figure("utilisation", "Utilisation (share of the capacity)"),
-    Figure("person_km", "Person-km"),
-    Figure("mean_km", "Mean trip (km)"),
-    Figure("travel_status", "Status of the travel", is_text=True),
-    *EQUITY_FIGURES,
-)
+class InputOptions(DemandOptions, TravelOptions):
+    """The towns and the distances, which come first in a dialog."""
 
 
 class LayoutOptions(Options):
@@ -210,7 +180,7 @@ class ServiceOptions(Options):
         default=60.0,
     )
     radius_unit: str = option(
-        RADIUS_UNITS,
+        Choice({"km": "Kilometres", "minutes": "Minutes"}),
         "Unit of the radius",
         "Minutes need roads, or a matrix with minutes.",
         default="km",
@@ -237,8 +207,8 @@ class ServiceOptions(Options):
     )
 
 
-class UnitsOptions(Options):
-    """How many units there are."""
+class UnitsOptions(InputOptions):
+    """The number of units. As a job's first base, it puts that right after the inputs in the dialog."""
 
     units: int = option(
         Integer(minimum=0),
@@ -310,15 +280,9 @@ class PlacingOptions(Options):
     )
 
 
-class CoverageRulesOptions(
-    DemandOptions, TravelOptions, ServiceOptions, SitesOptions, PlacingOptions, SearchOptions
-):
+class CoverageRulesOptions(InputOptions, ServiceOptions, SitesOptions, PlacingOptions, SearchOptions):
     """Everything of maximum coverage but the number of units, for studies that vary it."""
 
 
-class _LeadingOptions(DemandOptions, TravelOptions, UnitsOptions):
-    """Puts the number of units right after the inputs in the dialog."""
-
-
-class CoverageOptions(_LeadingOptions, CoverageRulesOptions):
+class CoverageOptions(UnitsOptions, CoverageRulesOptions):
     """Everything of maximum coverage."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .common import ReadingOptions
+from .common import ReadingOptions, TownsOptions
 from .kinds import Choice, Field, File, Flag, Number, Several, Source, Text
 from .options import Options, SourceLike, option
 from .spec import Figure
@@ -16,13 +16,6 @@ STATE_CHOICE = Several(
     Choice({**{state: name for state, (_, name) in STATES.items()}, ALL_BRAZIL: later("All Brazil")})
 )
 STATUS_FIELD = "population_status"
-STATUSES = {
-    "ok": later("Complete"),
-    "partial": later("Sums leave out withheld values"),
-    "incomplete": later("Some values are missing"),
-    "no_row": later("No row in the table"),
-    "ambiguous_name": later("The name fits more than one town"),
-}
 PRESETS = {
     "mammography": later("Mammography, ages 40-69 (Ministry of Health, 2017)"),
     "mammography-50-74": later("Mammography, screening to age 74 (2025)"),
@@ -180,7 +173,7 @@ class SourceOptions(ReadingOptions, RateOptions, FacilityOptions, IbgeOptions):
         "download a state.",
         default=None,
     )
-    id_field: str = option(Field("towns"), "Id field", "The field that identifies each town.", default="code")
+    id_field: str = TownsOptions.id_field
     state: tuple[str, ...] = option(
         STATE_CHOICE,
         "State",

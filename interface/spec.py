@@ -74,12 +74,11 @@ class JobSpec:
     def all_outputs(self) -> tuple[Output, ...]:
         """Add the summary table to plans and studies, so that a report can state their assumptions."""
         plans = self.group in ("fixed", "mobile", "studies") or self.name == "plan"
-        wanted = plans and self.outputs and SUMMARY not in self.outputs
-        return (*self.outputs, SUMMARY) if wanted else self.outputs
+        return (*self.outputs, SUMMARY) if plans and self.outputs else self.outputs
 
     @property
     def all_figures(self) -> tuple[Figure, ...]:
-        return self.figures if SECONDS in self.figures else (*self.figures, SECONDS)
+        return (*self.figures, SECONDS)
 
     @property
     def layers_option(self) -> str:

@@ -5,23 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from .common import DemandOptions, SearchOptions
+from .common import SearchOptions
 from .kinds import Number
 from .options import Options, option
-from .siting import (
-    ALLOCATION,
-    CHANGES,
-    COVERAGE_FIGURES,
-    REGIONS,
-    SITES,
-    TOWNS,
-    CoverageRulesOptions,
-    ServiceOptions,
-    SitesOptions,
-)
+from .outputs import ALLOCATION, CHANGES, COVERAGE_FIGURES, REGIONS, SITES, TOWNS
+from .siting import InputOptions, PlacingOptions, ServiceOptions, SitesOptions
 from .spec import Figure, Output
 from .text import later
-from .travel import TravelOptions
 
 # From the least freedom to the most.
 SCENARIOS = {
@@ -99,25 +89,18 @@ def study_time_limit(seconds: float) -> Any:
     )
 
 
-def as_in_maxcoverage(name: str) -> Any:
-    """Declare one option of a group whose other options do not apply."""
-    return CoverageRulesOptions.declared[name]
-
-
 class StudySearchOptions(SearchOptions):
     """The rule and the search options that every study takes from ``maxcoverage``."""
 
-    min_region_coverage: float = as_in_maxcoverage("min_region_coverage")
-    method: str = as_in_maxcoverage("method")
-    target_gap: float = as_in_maxcoverage("target_gap")
+    min_region_coverage: float = PlacingOptions.min_region_coverage
+    method: str = PlacingOptions.method
+    target_gap: float = PlacingOptions.target_gap
 
 
 class _PurchaseOptions(Options):
-    dedicate: bool = as_in_maxcoverage("dedicate")
-    min_utilisation: float = as_in_maxcoverage("min_utilisation")
+    dedicate: bool = PlacingOptions.dedicate
+    min_utilisation: float = PlacingOptions.min_utilisation
 
 
-class StudyRulesOptions(
-    DemandOptions, TravelOptions, ServiceOptions, SitesOptions, _PurchaseOptions, StudySearchOptions
-):
+class StudyRulesOptions(InputOptions, ServiceOptions, SitesOptions, _PurchaseOptions, StudySearchOptions):
     """The rules of ``maxcoverage``, for the studies that place new units."""

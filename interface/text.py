@@ -7,6 +7,7 @@ import numbers
 import os
 import re
 import string
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -16,6 +17,7 @@ from .about import RESOURCES
 LANGUAGE_VARIABLE = "ALCANCE_LANGUAGE"
 TRANSLATIONS = RESOURCES / "translations"
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
+_NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
 
 
 def language() -> str:
@@ -56,6 +58,18 @@ def tr(text: str, /, **values: object) -> str:
 def later(text: str) -> str:
     """Mark a constant for translation; ``tr`` is applied where it is shown."""
     return text
+
+
+def plain_words(text: str) -> str:
+    """Return lower-case words without accents or punctuation, for comparing names."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _NOT_ALPHANUMERIC.sub(" ", bare).strip()
+
+
+def lower_first(sentence: str) -> str:
+    """Fit a sentence to follow a colon."""
+    return sentence[:1].lower() + sentence[1:]
 
 
 def list_some(items: Iterable[object], most: int = 5) -> str:

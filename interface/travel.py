@@ -10,10 +10,6 @@ from .text import later
 
 MATRIX = Output("matrix", "Distance matrix", "none", ("origin", "destination", "km", "minutes"))
 COSTS = Choice({"km": "Shortest way", "minutes": "Fastest way"})
-UNITS = Choice({"auto": "From the field's name", "km": "Kilometres", "m": "Metres"})
-UNIT_HELP = later(
-    "QNEAT3's costs and fields named as metres are read as metres, and the rest as km, unless set here."
-)
 ROADS_HELP = later(
     "An OpenStreetMap file (.osm.pbf, .osm, .osm.gz, .osm.bz2, Overpass .json), an OSMnx .graphml, "
     "a saved network, or any line layer."
@@ -64,7 +60,13 @@ class MatrixOptions(ReadingOptions):
         default=None,
         advanced=True,
     )
-    matrix_unit: str = option(UNITS, "Matrix: unit of distance", UNIT_HELP, default="auto", advanced=True)
+    matrix_unit: str = option(
+        Choice({"auto": "From the field's name", "km": "Kilometres", "m": "Metres"}),
+        "Matrix: unit of distance",
+        "QNEAT3's costs and fields named as metres are read as metres, and the rest as km, unless set here.",
+        default="auto",
+        advanced=True,
+    )
     one_direction: str = option(
         Choice({"mirror": "Use it both ways", "refuse": "Refuse it", "keep": "The way back is unreachable"}),
         "Matrix that gives one direction only",

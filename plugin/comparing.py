@@ -7,7 +7,7 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 from ..interface.spec import Output
 from ..interface.text import tr
 from .styles import apply_style, height_of
-from .styles.symbols import equals, has_field, matching
+from .styles.symbols import equals, matching
 
 HEIGHT = "alcance/height"
 # An investment curve has hundreds of plans; there the filter is changed by hand.
@@ -29,8 +29,7 @@ def insert_by_height(group: QgsLayerTreeGroup, layer: QgsVectorLayer, height: in
 
 def split_by_plan(project: QgsProject, layer: QgsVectorLayer, output: Output, study: str, shown: str) -> None:
     """Add a copy for each plan to a group that shows one at a time, and filter the layer to ``shown``."""
-    label = "label" if has_field(layer, "label") else "plan"
-    plans = {feature["plan"]: str(feature[label]) for feature in matching(layer, "")}
+    plans = {feature["plan"]: str(feature["label"]) for feature in matching(layer)}
     if len(plans) <= _MOST_GROUPS:
         for plan, name in plans.items():
             copy = layer.clone()

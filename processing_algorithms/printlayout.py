@@ -15,11 +15,11 @@ from qgis.core import (
 )
 
 from ..interface.errors import AlcanceError
+from ..interface.printlayout import SPEC, PrintLayoutOptions
 from ..interface.saved.result import Row
 from ..plugin.algorithm import SpecAlgorithm
 from ..plugin.child import CancelledError
 from ..plugin.layout.making import make_layout
-from ..plugin.layout.options import SPEC, LayoutOptions
 from ..plugin.layout.reading import rows_of
 from ..plugin.parameters import texts_of
 
@@ -53,13 +53,13 @@ class Algorithm(SpecAlgorithm):
             "SECONDS": round(time.monotonic() - started, 3),
         }
 
-    def _options(self, parameters: dict[str, Any], context: QgsProcessingContext) -> LayoutOptions:
+    def _options(self, parameters: dict[str, Any], context: QgsProcessingContext) -> PrintLayoutOptions:
         values: dict[str, Any] = {}
-        for name, declared in LayoutOptions.declared.items():
+        for name, declared in PrintLayoutOptions.declared.items():
             if name != "boundaries":
                 texts = texts_of(self.parameterDefinition(name.upper()), declared, parameters, context)
                 values[name] = texts[0] if texts else None
-        return LayoutOptions(**values)
+        return PrintLayoutOptions(**values)
 
     def _boundaries(self, parameters: dict[str, Any], context: QgsProcessingContext) -> list[Row] | None:
         if not parameters.get("BOUNDARIES"):

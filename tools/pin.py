@@ -8,11 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from alcance import api
+from alcance.interface import printlayout
 from alcance.interface.catalogue import all_specs
 from alcance.interface.kinds import Choice, Several
 from alcance.interface.options import Option
 from alcance.interface.spec import JobSpec
-from alcance.plugin.layout import options as printlayout
 
 from .package import ROOT
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from alcance.interface import printlayout
 from alcance.interface.catalogue import all_specs
 from alcance.interface.kinds import Choice, Flag, Integer, Number, Several
 from alcance.interface.options import Option, flag_of, setting_of
 from alcance.interface.spec import GROUPS, JobSpec
 from alcance.jobs.core.arguments import placeholder
-from alcance.plugin.layout import options as printlayout
 
 from .package import ROOT
 

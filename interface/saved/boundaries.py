@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..kinds import Field, Source
 from ..options import Options, SourceLike, option
 from ..text import list_some, tr
-from .plan import Town
+from .plan import Plan
 from .result import SHAPE, Row, as_text, field_of
 
 _ID_FIELDS = ("code", "codarea", "cd_mun", "cd_geocmu", "code_muni", "geocodigo", "id")
@@ -34,17 +34,13 @@ class BoundariesOptions(Options):
 
 
 def match_boundaries(
-    towns: Sequence[Town],
-    boundaries: Sequence[Row],
-    *,
-    named_field: str | None,
-    towns_field: str | None,
-    warn: Callable[[str], None],
+    plans: Sequence[Plan], boundaries: Sequence[Row], named_field: str | None, warn: Callable[[str], None]
 ) -> dict[str, Any]:
     """Return the shapes by town id. A code of six digits matches the one of seven that begins with it."""
-    names = [named_field] if named_field else [towns_field, *_ID_FIELDS]
+    towns_fields = [plan.result.options.get("id_field") for plan in plans]
+    names = [named_field] if named_field else dict.fromkeys([*towns_fields, *_ID_FIELDS])
     fields = [field for name in names if boundaries and (field := field_of(boundaries[0], name))]
-    ids = {town.id: town.name for town in towns}
+    ids = {town.id: town.name for plan in plans for town in plan.towns}
     shapes: dict[str, Any] = max((_match(ids, boundaries, field) for field in fields), key=len, default={})
     if not shapes:
         raise InputError(

@@ -79,12 +79,11 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
     vehicles = len({stop["route"] for stop in plan.stops if stop["town"] in ids and stop["served"]})
     if vehicles:
         exams = round(sum(town.mobile for town in towns))
-        label = tr("mobile units, for {exams} exams", exams=exams)
-        figures.append(
-            Headline(
-                whole(vehicles), tr("mobile unit, for {exams} exams", exams=exams) if vehicles == 1 else label
-            )
+        label = tr(
+            "mobile unit, for {exams} exams" if vehicles == 1 else "mobile units, for {exams} exams",
+            exams=exams,
         )
+        figures.append(Headline(whole(vehicles), label))
     mean_km = mean_trip_km([trip for trip in plan.trips if trip["town"] in ids])
     if mean_km is not None:
         figures.append(Headline(format_number(mean_km, ",.1f") + " km", tr("mean trip to a fixed unit")))
@@ -115,7 +114,6 @@ def route_headlines(plan: Plan, route: Row) -> list[Headline]:
     ]
 
 
-def route_title(plan: Plan, route: Row) -> str:
+def route_title(route: Row) -> str:
     """Name a vehicle and its depot."""
-    depot = route.get("depot_name") or plan.names.get(route["depot"], route["depot"])
-    return tr("Vehicle {route}, from {depot}", route=str(route["route"]), depot=depot)
+    return tr("Vehicle {route}, from {depot}", route=str(route["route"]), depot=route["depot_name"])

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import palette
+from ..common import NAME_FIELDS
 from ..errors import InputError
 from ..text import later, list_some, tr
 from .result import SHAPE, Row, SavedResult, as_text, field_of
 
-# Each way that a town can fare. Its colour is the same on every map, and tested for colour-blind readers.
+# Each way that a town can fare. The report and the layout share its colour, tested for colour-blind readers.
 STANDINGS = {
     "fixed": (later("Fully served by fixed units"), palette.SERVED),
     "mobile": (later("Fully served with mobile units"), palette.SERVED_BY_MOBILE[0]),
@@ -21,7 +23,6 @@ STANDINGS = {
     "no_demand": (later("Nothing to serve"), palette.NO_DEMAND),
 }
 SHORT = ("partly", "unserved")
-_NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Plan:
     # The result's summary, and for a study the plan's row in its table.
     figures: Row
     towns: list[Town]
+    # The largest first.
     sites: list[Row]
     trips: list[Row]
     routes: list[Row]
@@ -90,20 +92,14 @@ class Plan:
         """Tell whether every site is a town, and not a place of its own such as a hospital."""
         return {site["site"] for site in self.sites} <= {town.id for town in self.towns}
 
-    @property
-    def names(self) -> dict[str, str]:
-        """Return the towns' names by their ids."""
-        return {town.id: town.name for town in self.towns}
+    def has_map(self, boundaries: Mapping[str, Any]) -> bool:
+        """Tell whether any town has a place, of its own or among these boundaries."""
+        return any(town.shape is not None or town.id in boundaries for town in self.towns)
 
     def stops_of(self, route: Row) -> list[Row]:
         """Return a vehicle's stops in their order."""
         stops = (stop for stop in self.stops if stop["route"] == route["route"])
         return sorted(stops, key=lambda stop: stop["sequence"])
-
-
-def route_colour(route: Row) -> str:
-    """Return the colour of a route, or of a stop on it."""
-    return palette.ROUTES[(int(route["route"]) - 1) % len(palette.ROUTES)]
 
 
 def plans_of(result: SavedResult, region_field: str | None = None) -> list[Plan]:
@@ -120,7 +116,10 @@ def plans_of(result: SavedResult, region_field: str | None = None) -> list[Plan]
         result.title,
         result.summary,
         _towns(result, rows, region_field),
-        *(result.rows(table) for table in ("sites", "allocation", "routes", "stops")),
+        _ranked(result.rows("sites")),
+        result.rows("allocation"),
+        _named(result.rows("routes"), "depot_name", "depot"),
+        _named(result.rows("stops"), "name", "town"),
     )
     _check_totals(shown)
     towns = {town.id: town for town in shown.towns}
@@ -131,13 +130,13 @@ def plans_of(result: SavedResult, region_field: str | None = None) -> list[Plan]
         served, sites, trips = (table.get(key, []) for table in stacked)
         if key == shown.key:
             plans.append(replace(shown, title=label, figures={**result.summary, **row}))
-        elif served:
+        # A scenario that has no plan in some group holds other towns, so its figures would not compare.
+        elif {town["town"] for town in served} == towns.keys():
             own = [
                 replace(towns[town["town"]], fixed=town["served"], reason=as_text(town["reason"]))
                 for town in served
-                if town["town"] in towns
             ]
-            plans.append(Plan(result, key, label, row, own, sites, trips, [], []))
+            plans.append(Plan(result, key, label, row, own, _ranked(sites), trips, [], []))
     return plans if any(plan.is_shown for plan in plans) else [shown, *plans]
 
 
@@ -145,6 +144,15 @@ def study_rows(result: SavedResult) -> list[Row]:
     """Return a study's row for each of its plans, taken over the whole area."""
     rows = (row for table in ("scenarios", "curve", "front") for row in result.rows(table))
     return [row for row in rows if not row.get("group")]
+
+
+def _named(rows: list[Row], name_field: str, id_field: str) -> list[Row]:
+    """Give each row a name in text, which is its id where a user has emptied it."""
+    return [{**row, name_field: as_text(row.get(name_field)) or row[id_field]} for row in rows]
+
+
+def _ranked(sites: list[Row]) -> list[Row]:
+    return sorted(_named(sites, "name", "site"), key=lambda site: (-site["units"], -site["served"]))
 
 
 def _by_plan(rows: list[Row]) -> dict[str, list[Row]]:
@@ -168,7 +176,7 @@ def _check_numbers(result: SavedResult, table: str, fields: tuple[str, ...]) -> 
     for field in fields:
         cells = enumerate((row.get(field, 0) for row in result.rows(table)), 1)
         faulty = [str(number) for number, cell in cells if not isinstance(cell, (int, float))]
-        if faulty and (field != "mobile_served" or _adds_mobile_to_fixed(result)):
+        if faulty:
             raise InputError(
                 tr(
                     "In {file}, the field {field} of the layer {layer} has no number in rows {rows}: "
@@ -203,27 +211,20 @@ def _check_totals(plan: Plan) -> None:
             )
 
 
-def _adds_mobile_to_fixed(result: SavedResult) -> bool:
-    # Judged by the job, since the towns may carry the fields of a plan that was this job's input.
-    return {"sites", "routes"} <= {output.name for output in result.spec.outputs}
-
-
 def _towns(result: SavedResult, rows: list[Row], region_field: str | None) -> list[Town]:
     options, first = result.options, rows[0]
-    id_field = field_of(first, options.get("id_field"), "code")
-    name_field = field_of(first, options.get("name_field"), *_NAME_FIELDS)
-    for field in filter(None, [region_field, None if id_field else options.get("id_field")]):
+    for field in filter(None, (options.get("id_field"), region_field)):
         if not field_of(first, field):
             raise InputError(tr("In {file}, the towns have no field {field}.", file=result.file, field=field))
+    id_field = field_of(first, options.get("id_field"))
+    name_field = field_of(first, options.get("name_field"), *NAME_FIELDS)
     region = field_of(
         first, region_field, options.get("totals_field"), options.get("region_field"), "health_region"
     )
-    combined = _adds_mobile_to_fixed(result)
-    mobile_alone = not combined and any(output.name == "routes" for output in result.spec.outputs)
+    mobile_alone = result.spec.name == "routemobile"
     towns = []
     for row in rows:
-        code, seat = as_text(row.get(id_field or "")), (row.get("seat_lon"), row.get("seat_lat"))
-        mobile = row.get("mobile_served", 0) if combined else row["served"] * mobile_alone
+        code, lon, lat = as_text(row.get(id_field or "")), row.get("seat_lon"), row.get("seat_lat")
         towns.append(
             Town(
                 id=code,
@@ -231,12 +232,10 @@ def _towns(result: SavedResult, rows: list[Row], region_field: str | None) -> li
                 region=as_text(row.get(region or "")),
                 demand=row["served"] + row["unserved"],
                 fixed=0 if mobile_alone else row["served"],
-                mobile=mobile,
-                reason=as_text((combined and row.get("mobile_reason")) or row.get("reason")),
-                shape=row.get(SHAPE),
-                seat=(seat[0], seat[1])
-                if isinstance(seat[0], float) and isinstance(seat[1], float)
-                else None,
+                mobile=row["served"] if mobile_alone else row.get("mobile_served", 0),
+                reason=as_text(row.get("mobile_reason") or row["reason"]),
+                shape=row[SHAPE],
+                seat=(lon, lat) if isinstance(lon, float) and isinstance(lat, float) else None,
             )
         )
     return _with_named_regions(towns)

@@ -11,7 +11,7 @@ from typing import Any, Callable, Optional
 from ..catalogue import all_specs
 from ..errors import InputError
 from ..spec import RESULT_FORMAT, SUMMARY, JobSpec
-from ..text import later, list_some, tr
+from ..text import later, list_some, plain_words, tr
 
 # A row's fields, with None for what is missing. Its geometry, if any, is under SHAPE, in WGS 84.
 Row = Mapping[str, Any]
@@ -72,7 +72,7 @@ def load_result(path: Path, read: TableReader) -> SavedResult:
         )
     tables = {}
     for output in spec.outputs:
-        rows = None if output == SUMMARY else read(output.name)
+        rows = read(output.name)
         lacking = [field for field in output.fields if rows and field not in rows[0]]
         if lacking:
             raise InputError(
@@ -89,9 +89,13 @@ def load_result(path: Path, read: TableReader) -> SavedResult:
 
 
 def field_of(row: Row, *names: str | None) -> str | None:
-    """Return the first of these fields that a row has, in whatever letter case it has it."""
-    fields = {field.casefold(): field for field in row}
-    return next((fields[name.casefold()] for name in names if name and name.casefold() in fields), None)
+    """Return the first of these fields that a row has. As in the jobs, case, accents and spacing are free."""
+    for name in filter(None, names):
+        for simplify in (str, str.casefold, plain_words):
+            for field in row:
+                if simplify(field) == simplify(name) != "":
+                    return field
+    return None
 
 
 def as_text(value: object) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 from collections.abc import Sequence
 
+from ..about import version
 from ..studies import WITHIN_REGIONS
 from ..text import language, tr
 from .headlines import gap_percent
@@ -15,6 +16,12 @@ from .result import Row
 def local_date(day: datetime.date | str) -> str:
     """Write a day, given as a date or as YYYY-MM-DD, as the language's readers do."""
     return "/".join(reversed(str(day).split("-"))) if language() == "pt_BR" else str(day)
+
+
+def made_with() -> str:
+    """Say which version made a page, and when."""
+    today = local_date(datetime.date.today())
+    return tr("Made with Alcance {version} on {date}.", version=version(), date=today)
 
 
 def rules_in_brief(plans: Sequence[Plan]) -> list[str]:
@@ -86,21 +93,33 @@ def _mobile_proof(figures: Row, prefix: str) -> str:
 
 
 def _rules(plan: Plan) -> dict[str, str]:
-    options, rules = plan.result.options, {}
+    """Return the rules that concern a plan. One that it lacks, or that no single number states, is empty."""
+    rules = _fixed_rules(plan) if "sites" in plan.result.tables else {}
+    if plan.routes:
+        options = plan.result.options
+        rules["legs"] = tr(
+            "At most {km} km between mobile stops"
+            if options.get("free_first_leg")
+            else "Mobile legs of at most {km} km",
+            km=options["max_leg"],
+        )
+    return rules
+
+
+def _fixed_rules(plan: Plan) -> dict[str, str]:
+    options, rules = plan.result.options, dict.fromkeys(("radius", "capacity", "borders"), "")
     # Centres may find their radius, or take it from a list.
     radius = plan.result.summary.get("radius", options.get("radius"))
     if radius is not None and not options.get("soft_radius"):
-        in_minutes = options.get("radius_unit") == "minutes"
-        rules["radius"] = (
-            tr("Trips of at most {radius} minutes", radius=radius)
-            if in_minutes
-            else tr("Trips of at most {radius} km", radius=radius)
+        rules["radius"] = tr(
+            "Trips of at most {radius} minutes"
+            if options.get("radius_unit") == "minutes"
+            else "Trips of at most {radius} km",
+            radius=radius,
         )
     if options.get("capacity") and not (options.get("capacity_field") or options.get("site_capacity_field")):
         rules["capacity"] = tr("{capacity} exams a year for each fixed unit", capacity=options["capacity"])
     of_scenarios = plan.result.spec.name == "scenarios"
-    within = plan.key.endswith(WITHIN_REGIONS) if of_scenarios else options.get("region_field")
-    rules["borders"] = tr("No trip leaves its health region") if within else ""
-    if plan.routes and options.get("max_leg") is not None:
-        rules["legs"] = tr("Mobile legs of at most {km} km", km=options["max_leg"])
+    if plan.key.endswith(WITHIN_REGIONS) if of_scenarios else options.get("region_field"):
+        rules["borders"] = tr("No trip leaves its health region")
     return rules

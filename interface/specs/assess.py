@@ -2,22 +2,13 @@
 
 from __future__ import annotations
 
-from ..common import DemandOptions, SearchOptions
-from ..siting import (
-    CHANGES,
-    COVERAGE_FIGURES,
-    COVERAGE_OUTPUTS,
-    LayoutOptions,
-    PresentOptions,
-    ServiceOptions,
-)
+from ..common import SearchOptions
+from ..outputs import CHANGES, COVERAGE_FIGURES, COVERAGE_OUTPUTS
+from ..siting import InputOptions, LayoutOptions, PresentOptions, ServiceOptions
 from ..spec import JobSpec
-from ..travel import TravelOptions
 
 
-class AssessOptions(
-    DemandOptions, TravelOptions, PresentOptions, ServiceOptions, LayoutOptions, SearchOptions
-):
+class AssessOptions(InputOptions, PresentOptions, ServiceOptions, LayoutOptions, SearchOptions):
     """Options of ``assess``."""
 
 

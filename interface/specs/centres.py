@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from ..common import SearchOptions
 from ..kinds import Field, Flag, Integer, Number, Several
-from ..medians import MEDIAN_FIGURES, MEDIAN_OUTPUTS, SPARE_UNITS, InputOptions, MeasureOptions
+from ..medians import MEDIAN_FIGURES, MEDIAN_OUTPUTS, MeasureOptions
 from ..options import Options, SourceLike, option
-from ..siting import CandidateOptions, LayoutOptions
+from ..outputs import SPARE_UNITS
+from ..siting import CandidateOptions, InputOptions, LayoutOptions
 from ..spec import Figure, JobSpec, Output
 
 

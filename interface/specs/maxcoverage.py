@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ..siting import COVERAGE_FIGURES, COVERAGE_OUTPUTS, CoverageOptions
-from ..spec import Figure, JobSpec
+from ..outputs import COVERAGE_FIGURES, COVERAGE_OUTPUTS, SPARE_UNITS
+from ..siting import CoverageOptions
+from ..spec import JobSpec
 
 
 class MaxCoverageOptions(CoverageOptions):
@@ -19,5 +20,5 @@ SPEC = JobSpec(
     "the plan can be.",
     options=MaxCoverageOptions,
     outputs=COVERAGE_OUTPUTS,
-    figures=(*COVERAGE_FIGURES, Figure("spare_units", "Spare units")),
+    figures=(*COVERAGE_FIGURES, SPARE_UNITS),
 )

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..kinds import Number
-from ..medians import MEDIAN_FIGURES, MEDIAN_OUTPUTS, InputOptions, MedianRulesOptions
+from ..medians import MEDIAN_FIGURES, MEDIAN_OUTPUTS, MedianRulesOptions
 from ..options import option
-from ..siting import ServiceOptions
+from ..siting import InputOptions, ServiceOptions
 from ..spec import JobSpec
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..common import DemandOptions
 from ..kinds import Choice, Integer, Number
 from ..options import option
 from ..siting import UnitsOptions
@@ -15,14 +14,9 @@ from ..studies import (
     StudyRulesOptions,
     study_time_limit,
 )
-from ..travel import TravelOptions
 
 
-class _LeadingOptions(DemandOptions, TravelOptions, UnitsOptions):
-    """Puts the number of units right after the inputs in the dialog."""
-
-
-class ParetoOptions(_LeadingOptions, StudyRulesOptions):
+class ParetoOptions(UnitsOptions, StudyRulesOptions):
     """Options of ``pareto``."""
 
     points: int = option(

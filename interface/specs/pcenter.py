@@ -2,23 +2,12 @@
 
 from __future__ import annotations
 
-from ..medians import (
-    MEDIAN_FIGURES,
-    MEDIAN_OUTPUTS,
-    SPARE_UNITS,
-    InputOptions,
-    MedianRulesOptions,
-    WeightOptions,
-)
-from ..siting import UnitsOptions
+from ..medians import MEDIAN_FIGURES, MEDIAN_OUTPUTS, MedianRulesOptions, WeightedUnitsOptions
+from ..outputs import SPARE_UNITS
 from ..spec import JobSpec
 
 
-class _LeadingOptions(InputOptions, UnitsOptions, WeightOptions):
-    pass
-
-
-class PCenterOptions(_LeadingOptions, MedianRulesOptions):
+class PCenterOptions(WeightedUnitsOptions, MedianRulesOptions):
     """Options of ``pcenter``."""
 
 

@@ -5,22 +5,23 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..equity import EQUITY_FIGURES
-from ..kinds import Choice, Number, Source
-from ..mobile import ROUTES, STOPS, JointOptions, MobileOptions
+from ..kinds import Choice, Number
+from ..mobile import JointOptions, MobileOptions
 from ..options import SourceLike, option
-from ..siting import ALLOCATION, CHANGES, REGIONS, SITES, TOWNS, UNITS, CoverageOptions
+from ..outputs import ALLOCATION, CHANGES, REGIONS, ROUTES, SITES, SPARE_UNITS, STOPS, TOWNS, UNITS
+from ..siting import CoverageOptions
 from ..sources import SourceOptions
 from ..spec import Figure, JobSpec
 from .routemobile import RouteMobileOptions
 
-_COVERAGE, _SOURCES = CoverageOptions.declared, SourceOptions.declared
+_METHOD = CoverageOptions.declared["method"]
 _ROUTE_METHOD = RouteMobileOptions.declared["method"]
 
 
 class PlanOptions(CoverageOptions, MobileOptions, JointOptions, SourceOptions):
     """Options of ``plan``."""
 
-    towns: SourceLike | None = option(Source(), _SOURCES["towns"].label, _SOURCES["towns"].help, default=None)
+    towns: SourceLike | None = SourceOptions.towns
     time_limit: float = option(
         Number(above=0),
         "Time limit (seconds)",
@@ -29,9 +30,9 @@ class PlanOptions(CoverageOptions, MobileOptions, JointOptions, SourceOptions):
         default=40.0,
     )
     method: str = option(
-        Choice({**_COVERAGE["method"].kind.labels, "constructive": "Automatic, with constructed routes"}),  # type: ignore[attr-defined]
-        _COVERAGE["method"].label,
-        _COVERAGE["method"].help,
+        Choice({**_METHOD.kind.labels, "constructive": "Automatic, with constructed routes"}),  # type: ignore[attr-defined]
+        _METHOD.label,
+        _METHOD.help,
         default="auto",
         advanced=True,
     )
@@ -71,7 +72,7 @@ SPEC = JobSpec(
         Figure("status", "Status (optimal only if both parts are proven)", is_text=True),
         Figure("demand", "Demand"),
         Figure("units", "Fixed units"),
-        Figure("spare_units", "Spare units"),
+        SPARE_UNITS,
         Figure("served", "Served by fixed units"),
         Figure("coverage", "Coverage by fixed units (share of the demand)"),
         Figure("mean_km", "Mean trip (km)"),

@@ -3,20 +3,13 @@
 from __future__ import annotations
 
 from ..kinds import Flag, Number
-from ..medians import (
-    MEDIAN_FIGURES,
-    MEDIAN_OUTPUTS,
-    SPARE_UNITS,
-    InputOptions,
-    MedianRulesOptions,
-    WeightOptions,
-)
+from ..medians import MEDIAN_FIGURES, MEDIAN_OUTPUTS, MedianRulesOptions, WeightedUnitsOptions
 from ..options import option
-from ..siting import UnitsOptions
+from ..outputs import SPARE_UNITS
 from ..spec import Figure, JobSpec
 
 
-class _LeadingOptions(InputOptions, UnitsOptions, WeightOptions):
+class _LeadingOptions(WeightedUnitsOptions):
     radius: float | None = option(
         Number(minimum=0),
         "Radius (km)",

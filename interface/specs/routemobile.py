@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from ..common import SOLVER_FIGURES, DemandOptions, SearchOptions
+from dataclasses import replace
+
+from ..common import DemandOptions, SearchOptions
 from ..kinds import Choice
-from ..mobile import ROUTES, STOPS, MobileOptions
+from ..mobile import MobileOptions
 from ..options import option
-from ..spec import Figure, JobSpec, Output
+from ..outputs import ROUTES, SOLVER_FIGURES, STOPS, TOWNS
+from ..spec import Figure, JobSpec
 from ..travel import TravelOptions
 
 
@@ -30,17 +33,7 @@ SPEC = JobSpec(
     "schedule. To serve what fixed units leave, give it their towns layer with "
     "unserved as the demand field.",
     options=RouteMobileOptions,
-    outputs=(
-        ROUTES,
-        STOPS,
-        Output(
-            "towns",
-            "Towns served by mobile units",
-            "any",
-            ("served", "unserved", "coverage", "reason"),
-            "coverage",
-        ),
-    ),
+    outputs=(ROUTES, STOPS, replace(TOWNS, label="Towns served by mobile units")),
     figures=(
         *SOLVER_FIGURES,
         Figure("km", "Distance driven (km)"),

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from ..common import DemandOptions
 from ..kinds import Choice, Field
 from ..options import option
-from ..siting import LayoutOptions, PresentOptions, ServiceOptions
+from ..siting import CandidateOptions, InputOptions, LayoutOptions, PresentOptions, ServiceOptions
 from ..spec import Figure, JobSpec, Output
 from ..studies import (
     PLAN_FIELDS,
@@ -13,10 +12,8 @@ from ..studies import (
     STACKED_OUTPUTS,
     STUDY_FIGURES,
     StudySearchOptions,
-    as_in_maxcoverage,
     study_time_limit,
 )
-from ..travel import TravelOptions
 
 
 class _NetworkOptions(PresentOptions):
@@ -36,9 +33,7 @@ class _NetworkOptions(PresentOptions):
     )
 
 
-class ScenariosOptions(
-    DemandOptions, TravelOptions, _NetworkOptions, ServiceOptions, LayoutOptions, StudySearchOptions
-):
+class ScenariosOptions(InputOptions, _NetworkOptions, ServiceOptions, LayoutOptions, StudySearchOptions):
     """Options of ``scenarios``. It lacks the rules on purchases, and those that today's units may break."""
 
     host_rule: str = option(
@@ -82,11 +77,11 @@ class ScenariosOptions(
         default=None,
         advanced=True,
     )
-    min_demand: float = as_in_maxcoverage("min_demand")
-    min_population: float = as_in_maxcoverage("min_population")
-    population_field: str | None = as_in_maxcoverage("population_field")
-    max_units_field: str | None = as_in_maxcoverage("max_units_field")
-    site_max_units_field: str | None = as_in_maxcoverage("site_max_units_field")
+    min_demand: float = CandidateOptions.min_demand
+    min_population: float = CandidateOptions.min_population
+    population_field: str | None = CandidateOptions.population_field
+    max_units_field: str | None = CandidateOptions.max_units_field
+    site_max_units_field: str | None = CandidateOptions.site_max_units_field
     time_limit: float = study_time_limit(60.0)
 
 

@@ -6,7 +6,7 @@ from ..common import TownsOptions
 from ..kinds import Number, Source
 from ..options import SourceLike, option
 from ..spec import Figure, JobSpec
-from ..travel import MATRIX, UNIT_HELP, UNITS, EndsOptions
+from ..travel import MATRIX, EndsOptions, MatrixOptions
 
 # The median of road km over straight km between the towns of Minas Gerais.
 USUAL_FACTOR = 1.43
@@ -28,7 +28,7 @@ class StraightMatrixOptions(TownsOptions, EndsOptions):
         "the median in Minas Gerais.",
         default=None,
     )
-    matrix_unit: str = option(UNITS, "Matrix: unit of distance", UNIT_HELP, default="auto", advanced=True)
+    matrix_unit: str = MatrixOptions.matrix_unit
     speed: float = option(
         Number(minimum=1), "Speed (km/h)", "Turns km into minutes.", default=60.0, advanced=True
     )

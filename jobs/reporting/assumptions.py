@@ -36,7 +36,9 @@ def assumption_tables(result: SavedResult) -> list[Block]:
         value = result.options.get(name)
         if value in (None, []):
             continue
-        row = {"setting": tr(declared.label), "value": _shown(declared.kind, value)}
+        in_minutes = name == "radius" and result.options.get("radius_unit") == "minutes"
+        label = tr("Radius (minutes)") if in_minutes else tr(declared.label)
+        row = {"setting": label, "value": _shown(declared.kind, value)}
         stated = name in _ALWAYS_STATED or not declared.advanced or not _is_default(declared, value)
         (main if stated else others).append(row)
     figures = [

@@ -15,8 +15,9 @@ from ...interface.saved.statements import comparison_warning, proof, rules_in_br
 from ...interface.text import tr
 from .assumptions import assumption_tables
 from .blocks import Block, Chapter, Gallery, Headlines, Paragraph, Section, Table
+from .canvas import Canvas
 from .columns import columns
-from .maps import Canvas, can_draw, draw_map, draw_small_map, site_key, town_keys
+from .maps import draw_map, draw_small_map, site_key, town_keys
 from .plans import plan_sections
 from .studies import study_blocks
 
@@ -29,13 +30,7 @@ def write_chapters(
     shown = [plan for of_result in plans for plan in of_result if plan.is_shown]
     shapes: dict[str, Any] = {}
     if boundaries is not None and shown:
-        shapes = match_boundaries(
-            [town for plan in shown for town in plan.towns],
-            boundaries,
-            named_field=id_field,
-            towns_field=shown[0].result.options.get("id_field"),
-            warn=progress.warn,
-        )
+        shapes = match_boundaries(shown, boundaries, id_field, progress.warn)
     chapters = []
     for result, of_result in zip(results, plans, strict=True):
         try:
@@ -56,7 +51,7 @@ def _chapter(result: SavedResult, plans: Sequence[Plan], shapes: dict[str, Any])
     study = study_blocks(result)
     sections = [Section("", [*_warnings(result), *study])]
     if plan is not None:
-        canvas = Canvas(plan, shapes) if can_draw(plan, shapes) else None
+        canvas = Canvas(plan, shapes) if plan.has_map(shapes) else None
         if canvas and result.spec.name == "scenarios" and len(plans) > 1:
             drawings = [draw_small_map(one, canvas) for one in plans]
             sections.append(

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...interface.mobile import MOBILE_REASONS
 from ...interface.saved.result import Row
-from ...interface.siting import REASONS
 from ...interface.text import later, tr
 from .blocks import Column, Kind
 
@@ -71,9 +69,3 @@ def columns(rows: Sequence[Row], fields: str, **labels: str) -> list[Column]:
     """Return the columns of these fields, but for those that no row fills. ``labels`` replaces headings."""
     filled = [field for field in fields.split() if any(row.get(field) not in (None, "") for row in rows)]
     return [Column(field, labels.get(field) or tr(_FIELDS[field][0]), _FIELDS[field][1]) for field in filled]
-
-
-def why(reason: str) -> str:
-    """Return the words for a reason's code."""
-    label = {**REASONS, **MOBILE_REASONS}.get(reason)
-    return tr(label) if label else reason

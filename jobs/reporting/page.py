@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import base64
-import datetime
 from collections.abc import Sequence
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ...interface.about import RESOURCES, version
-from ...interface.saved.statements import local_date
+from ...interface.about import RESOURCES
+from ...interface.saved.statements import made_with
 from ...interface.text import language, tr
 from .blocks import Chapter
 
@@ -31,11 +30,7 @@ def render_page(title: str, chapters: Sequence[Chapter], workbook: bytes, file_s
         workbook=base64.b64encode(workbook).decode("ascii"),
         workbook_name=f"{file_stem}.xlsx",
         save_workbook=tr("Save the tables (XLSX)"),
-        made=tr(
-            "Made with Alcance {version} on {date}.",
-            version=version(),
-            date=local_date(datetime.date.today()),
-        ),
+        made=made_with(),
         caveat=tr("These figures are estimates from a planning model, and are only as good as its inputs."),
         count_rows=lambda count: tr("1 row") if count == 1 else tr("{count} rows", count=count),
     )

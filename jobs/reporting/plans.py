@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...interface import palette
 from ...interface.equity import TRIP_BANDS_KM
+from ...interface.reasons import explain_reason
 from ...interface.saved.headlines import amount, coverage_of, mean_trip_km, percent, route_title
 from ...interface.saved.plan import Plan, Town
 from ...interface.saved.result import Row
 from ...interface.text import list_some, tr
-from ..equity import gini
+from ..siting.equity import gini
 from ..siting.reach import ROUNDING
 from .blocks import Bar, Bars, Block, Paragraph, Section, Table
-from .columns import columns, why
+from .columns import columns
 
 _MOST_OPEN_ITINERARIES = 4
 
@@ -42,7 +42,7 @@ def _town_row(town: Town, *, both_kinds: bool) -> Row:
         **by_kind,
         "unserved": town.unserved,
         "coverage": coverage_of([town]),
-        "why": why(town.reason) if town.unserved else "",
+        "why": explain_reason(town.reason) if town.unserved else "",
     }
 
 
@@ -63,7 +63,7 @@ def _left_out(plan: Plan) -> Iterator[Block]:
     causes = dict.fromkeys(town.reason for town in short)
     amounts = {reason: sum(town.unserved for town in short if town.reason == reason) for reason in causes}
     bars = [
-        Bar(why(reason), part / unserved, amount(part), palette.UNSERVED[0])
+        Bar(explain_reason(reason), part / unserved, amount(part), palette.UNSERVED[0])
         for reason, part in sorted(amounts.items(), key=lambda item: -item[1])
     ]
     if len(bars) > 1:
@@ -152,18 +152,17 @@ def _fixed_units(plan: Plan) -> Iterator[Block]:
             )
         )
     yield from _centres(plan)
-    ranked = sorted(plan.sites, key=lambda site: (-site["units"], -site["served"]))
-    rows = [{**site, "site_name": site.get("name") or site["site"]} for site in ranked]
-    shown = columns(rows, "site_name site units served utilisation towns", towns=tr("Towns served"))
-    yield Table(tr("Sites, the largest first"), shown, rows, sheet=tr("Sites"))
+    shown = columns(
+        plan.sites, "name site units served utilisation towns", name=tr("Site"), towns=tr("Towns served")
+    )
+    yield Table(tr("Sites, the largest first"), shown, plan.sites, sheet=tr("Sites"))
     changes = plan.result.rows("changes")
     # Without today's units, every unit counts as added, which the table of sites already shows.
     if any(row["before"] for row in changes) or any(
         site.get("added") != site["units"] for site in plan.sites
     ):
-        rows = [{**row, "site_name": row.get("name") or row["site"]} for row in changes]
-        shown = columns(rows, "site_name site before after")
-        yield Table(tr("Sites that gain or lose units"), shown, rows, "folded", tr("Changes"))
+        shown = columns(changes, "name site before after", name=tr("Site"))
+        yield Table(tr("Sites that gain or lose units"), shown, changes, "folded", tr("Changes"))
     shown = columns(plan.trips, "site site_name town town_name served km minutes")
     yield Table("", shown, plan.trips, "workbook", tr("Allocation"))
 
@@ -198,35 +197,19 @@ def _centres(plan: Plan) -> Iterator[Block]:
 
 
 def _mobile_units(plan: Plan) -> Iterator[Block]:
-    names, stop_counts = plan.names, Counter(stop["route"] for stop in plan.stops)
-    routes = [
-        {
-            **route,
-            "depot_name": route.get("depot_name") or names.get(route["depot"], route["depot"]),
-            "stops": stop_counts[route["route"]],
-        }
-        for route in plan.routes
-    ]
+    routes = [{**route, "stops": len(plan.stops_of(route))} for route in plan.routes]
     shown = columns(routes, "route depot_name mammographs stops served km hours", served=tr("Exams"))
     yield Table(tr("Vehicles"), shown, routes, sheet=tr("Vehicles"))
     labels = {"served": tr("Exams"), "km": tr("Drive to it (km)")}
     every_stop = []
     for route in plan.routes:
         rows = [
-            {
-                **stop,
-                "name": names.get(stop["town"], stop["town"]),
-                "message": "" if stop["served"] else tr("stopover"),
-            }
-            for stop in plan.stops_of(route)
+            {**stop, "message": "" if stop["served"] else tr("stopover")} for stop in plan.stops_of(route)
         ]
         every_stop += rows
         shown = columns(rows, "sequence name km served arrival departure message", **labels)
         yield Table(
-            route_title(plan, route),
-            shown,
-            rows,
-            "page" if len(routes) <= _MOST_OPEN_ITINERARIES else "folded",
+            route_title(route), shown, rows, "page" if len(routes) <= _MOST_OPEN_ITINERARIES else "folded"
         )
     shown = columns(
         every_stop, "route sequence town name km served hours arrival departure message", **labels

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ...interface import palette
+from ...interface.reasons import explain_reason
 from ...interface.saved.headlines import gap_percent, percent
 from ...interface.saved.plan import study_rows
 from ...interface.saved.result import Row, SavedResult
 from ...interface.studies import STOPS, WITHIN_REGIONS
-from ...interface.text import tr
+from ...interface.text import lower_first, tr
 from .blocks import Bar, Bars, Block, Column, Paragraph, Table
 from .charts import Point, Series, draw_chart
-from .columns import columns, why
+from .columns import columns
 
 
 def study_blocks(result: SavedResult) -> list[Block]:
@@ -119,7 +120,8 @@ def _investment(result: SavedResult, curve: Sequence[Row]) -> Iterator[Block]:
         "lead",
     )
     if summary.get("stop") in STOPS:
-        yield Paragraph(tr("Why the curve ends there: {cause}.", cause=_lowered(tr(STOPS[summary["stop"]]))))
+        cause = lower_first(tr(STOPS[summary["stop"]]))
+        yield Paragraph(tr("Why the curve ends there: {cause}.", cause=cause))
     yield _curve_chart(curve)
     yield Table(
         tr("The best plan for each number of units"),
@@ -128,7 +130,7 @@ def _investment(result: SavedResult, curve: Sequence[Row]) -> Iterator[Block]:
         "folded",
         tr("Investment curve"),
     )
-    purchases = [{**row, "site_name": row["name"]} for row in result.rows("purchases")]
+    purchases = result.rows("purchases")
     if purchases:
         loss = max(row["loss"] or 0 for row in purchases)
         yield Paragraph(
@@ -142,12 +144,12 @@ def _investment(result: SavedResult, curve: Sequence[Row]) -> Iterator[Block]:
         )
     yield Table(
         tr("Order of purchase"),
-        columns(purchases, "order site_name gain coverage loss cost"),
+        columns(purchases, "order name gain coverage loss cost", name=tr("Site")),
         purchases,
         sheet=tr("Order of purchase"),
     )
     beyond = sorted(
-        ({**row, "why": why(row["reason"])} for row in result.rows("unreachable")),
+        ({**row, "why": explain_reason(row["reason"])} for row in result.rows("unreachable")),
         key=lambda row: -row["demand"],
     )
     title = tr(
@@ -231,7 +233,3 @@ def _front(result: SavedResult, front: Sequence[Row]) -> Iterator[Block]:
             ),
             "note",
         )
-
-
-def _lowered(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProperty,
     QgsRenderContext,
-    QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsSymbolLayer,
@@ -26,8 +25,9 @@ from ...interface.errors import AlcanceError
 from ...interface.saved.plan import SHORT, STANDINGS
 from ...interface.text import tr
 from ..sinks import open_layer
-from ..styles import apply_style
-from ..styles.symbols import Rule, equals, line, marker, set_labels, town_symbol
+from ..styles.fixed import style_sites
+from ..styles.mobile import style_routes
+from ..styles.symbols import equals, line, marker, set_labels, set_rules, town_symbol, values_of, vary_labels
 from .items import of_this_page
 from .snapshot import Tables, in_memory, saved_name
 
@@ -35,6 +35,7 @@ _THIS_REGION, _THIS_ROUTE = (f'"{field}" = {of_this_page(field)}' for field in (
 _ELSEWHERE, _LAND = "#e6e8ea", "#c5ccd2"
 # The paper that a symbol of full size wants around it, and that a label wants, in square mm.
 _ROOM_FOR_SYMBOL, _ROOM_FOR_LABEL = 620, 950
+_MOST_ROUTES_IN_LEGEND = 4
 
 
 class MapLayers:
@@ -124,7 +125,7 @@ class MapLayers:
             rules.append(
                 (tr("Other regions"), f"NOT coalesce({_THIS_REGION}, FALSE)", _town_symbol(layer, _ELSEWHERE))
             )
-        _draw_by(layer, rules)
+        set_rules(layer, rules)
 
     def _style_dots(self, layer: QgsVectorLayer) -> None:
         self._style_towns(layer)
@@ -141,14 +142,11 @@ class MapLayers:
             )
             for short in SHORT
         ]
-        _draw_by(layer, rules)
+        set_rules(layer, rules)
         self._shrink_markers(layer)
 
     def _style_sites(self, layer: QgsVectorLayer) -> None:
-        apply_style(layer, "sites")
-        root = layer.renderer().rootRule()
-        for rule in [rule for rule in root.children() if rule.isElse()]:
-            root.removeChild(rule)
+        style_sites(layer)
         self._shrink_markers(layer)
         _fit_labels(layer, only=f'"rank" <= {self._labels}' if self._atlas == "none" else "TRUE")
 
@@ -164,7 +162,7 @@ class MapLayers:
 
     def _style_trips(self, layer: QgsVectorLayer) -> None:
         shown = _THIS_REGION if self._atlas == "regions" else "TRUE"
-        _draw_by(layer, [(layer.name(), shown, line(palette.ALLOCATION, 0.1 + 0.12 * self._shrink))])
+        set_rules(layer, [(layer.name(), shown, line(palette.ALLOCATION, 0.1 + 0.12 * self._shrink))])
 
     def _shrink_markers(self, layer: QgsVectorLayer) -> None:
         for symbol in layer.renderer().symbols(QgsRenderContext()):
@@ -180,13 +178,6 @@ def _town_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
     return symbol
 
 
-def _draw_by(layer: QgsVectorLayer, rules: list[Rule]) -> None:
-    root = QgsRuleBasedRenderer.Rule(None)
-    for label, condition, symbol in rules:
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
-    layer.setRenderer(QgsRuleBasedRenderer(root))
-
-
 def _fit_labels(layer: QgsVectorLayer, *, size: float = 7, only: str = "TRUE") -> None:
     """Set labels close beside their symbols, and off the others. QGIS drops those that would collide."""
     settings = layer.labeling().settings()
@@ -197,10 +188,8 @@ def _fit_labels(layer: QgsVectorLayer, *, size: float = 7, only: str = "TRUE") -
     settings.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
     settings.dist = 0.3
     settings.obstacleSettings().setFactor(1.5)
-    properties = settings.dataDefinedProperties()
-    properties.setProperty(QgsPalLayerSettings.Property.Show, QgsProperty.fromExpression(only))
-    settings.setDataDefinedProperties(properties)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    vary_labels(layer, QgsPalLayerSettings.Property.Show, only)
 
 
 def _colour_by_vehicle(symbol: QgsSymbol, colour: QgsSymbolLayer.Property) -> None:
@@ -209,16 +198,12 @@ def _colour_by_vehicle(symbol: QgsSymbol, colour: QgsSymbolLayer.Property) -> No
 
 
 def _style_routes(layer: QgsVectorLayer) -> None:
-    colours = {int(feature["route"]): feature["colour"] for feature in layer.getFeatures()}
-    if len(colours) <= 4:
-        rules = [
-            (tr("Vehicle {route}", route=route), equals("route", route), line(colour, 0.6, cased=True))
-            for route, colour in sorted(colours.items())
-        ]
-    else:
-        rules = [(tr("Mobile route, coloured by vehicle"), "TRUE", line(palette.ROUTES[0], 0.45))]
-        _colour_by_vehicle(rules[0][2], QgsSymbolLayer.Property.PropertyStrokeColor)
-    _draw_by(layer, rules)
+    if len(values_of(layer, "route")) <= _MOST_ROUTES_IN_LEGEND:
+        style_routes(layer, 0.6)
+        return
+    symbol = line(palette.ROUTES[0], 0.45)
+    _colour_by_vehicle(symbol, QgsSymbolLayer.Property.PropertyStrokeColor)
+    set_rules(layer, [(tr("Mobile route, coloured by vehicle"), "TRUE", symbol)])
 
 
 def _style_borders(layer: QgsVectorLayer) -> None:
@@ -233,12 +218,12 @@ def _veil_other_regions(layer: QgsVectorLayer) -> None:
         "outline_width": "0.4",
         "joinstyle": "round",
     }
-    _draw_by(layer, [("", _THIS_REGION, QgsFillSymbol.createSimple(veil))])
+    set_rules(layer, [("", _THIS_REGION, QgsFillSymbol.createSimple(veil))])
     layer.setRenderer(QgsInvertedPolygonRenderer(layer.renderer().clone()))
 
 
 def _name_towns_of_region(layer: QgsVectorLayer) -> None:
-    _draw_by(layer, [("", _THIS_REGION, marker(palette.INK, 0.8, outline="transparent"))])
+    set_rules(layer, [("", _THIS_REGION, marker(palette.INK, 0.8, outline="transparent"))])
     set_labels(layer, '"name"', priority=3)
     _fit_labels(layer, size=6.5)
 
@@ -247,19 +232,19 @@ def _style_route_among_others(layer: QgsVectorLayer) -> None:
     rules = [(tr("Route of this vehicle"), _THIS_ROUTE, line(palette.INK, 0.7, cased=True))]
     if layer.featureCount() > 1:
         rules.insert(0, (tr("Other routes"), f"NOT {_THIS_ROUTE}", line(palette.GREY, 0.25)))
-    _draw_by(layer, rules)
+    set_rules(layer, rules)
     for level, rule in enumerate(layer.renderer().rootRule().children()):
         for part in rule.symbol().symbolLayers():
             part.setRenderingPass(level)
 
 
 def _style_stops_of_route(layer: QgsVectorLayer) -> None:
-    _draw_by(layer, [(layer.name(), _THIS_ROUTE, marker(palette.VERMILION, 2.4, "square"))])
+    set_rules(layer, [(layer.name(), _THIS_ROUTE, marker(palette.VERMILION, 2.4, "square"))])
     set_labels(layer, '"sequence" || \'. \' || "name"', priority=7)
     _fit_labels(layer)
 
 
 def _style_depot(layer: QgsVectorLayer) -> None:
-    _draw_by(layer, [(layer.name(), _THIS_ROUTE, marker(palette.SITE, 5.5, "diamond"))])
+    set_rules(layer, [(layer.name(), _THIS_ROUTE, marker(palette.SITE, 5.5, "diamond"))])
     set_labels(layer, '"name"', colour=palette.SITE, priority=6)
     _fit_labels(layer)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import itertools
 import os
 from collections.abc import Sequence
@@ -17,15 +16,15 @@ from qgis.core import (
     QgsProject,
 )
 
-from ...interface.about import version
+from ...interface.errors import InputError
+from ...interface.printlayout import PrintLayoutOptions
 from ...interface.saved.boundaries import match_boundaries
 from ...interface.saved.plan import Plan
 from ...interface.saved.result import SHAPE, Row
-from ...interface.saved.statements import comparison_warning, local_date, proof, rules_in_brief, sources_of
+from ...interface.saved.statements import comparison_warning, made_with, proof, rules_in_brief, sources_of
 from ...interface.text import tr
 from .export import check_export, export
 from .layers import MapLayers
-from .options import LayoutOptions
 from .pages import frame_around, make_pages
 from .reading import choose_plans
 from .sheet import Sheet, Wording, arrange
@@ -42,7 +41,10 @@ class Made:
 
 
 def make_layout(
-    options: LayoutOptions, boundaries: list[Row] | None, project: QgsProject, feedback: QgsProcessingFeedback
+    options: PrintLayoutOptions,
+    boundaries: list[Row] | None,
+    project: QgsProject,
+    feedback: QgsProcessingFeedback,
 ) -> Made:
     """Add the layout and export it. After a failure or a cancel, the project is as it was."""
     if options.output:
@@ -54,13 +56,13 @@ def make_layout(
         feedback.pushWarning(warning)
     shapes = {}
     if boundaries is not None:
-        shapes = match_boundaries(
-            [town for plan in plans for town in plan.towns],
-            [row for row in boundaries if is_polygon(row[SHAPE])],
-            named_field=options.boundary_id_field,
-            towns_field=plans[-1].result.options.get("id_field"),
-            warn=feedback.pushWarning,
-        )
+        polygons = [row for row in boundaries if is_polygon(row[SHAPE])]
+        shapes = match_boundaries(plans, polygons, options.boundary_id_field, feedback.pushWarning)
+    for plan in plans:
+        if not plan.has_map(shapes):
+            raise InputError(
+                tr("{file} has no coordinates to draw: give the towns' boundaries.", file=plan.result.file)
+            )
     sheet = Sheet(options.paper, len(plans), options.atlas)
     tables = map_tables(plans, shapes)
     pages = tables["pages"] = make_pages(plans, tables, shapes, options.atlas, sheet.itinerary_lines)
@@ -94,21 +96,18 @@ def make_layout(
     return Made(layout.name(), len(pages), data_file)
 
 
-def _wording(options: LayoutOptions, plans: Sequence[Plan]) -> Wording:
+def _wording(options: PrintLayoutOptions, plans: Sequence[Plan]) -> Wording:
     plan = plans[-1]
     usual_title = tr("Coverage before and after") if len(plans) > 1 else tr("Coverage by town")
     if options.atlas == "routes":
         usual_title = tr("Routes of the mobile units")
     sides = [tr("Before: {plan}", plan=plans[0].title), tr("After: {plan}", plan=plan.title)]
-    made = tr(
-        "Made with Alcance {version} on {date}.", version=version(), date=local_date(datetime.date.today())
-    )
     sources = tr("Sources: {sources}.", sources=(options.sources or sources_of(plans)).rstrip("."))
     return Wording(
         title=" ".join((options.title or usual_title).split()),
         subtitle=" · ".join(([plan.title] if plan.key and len(plans) == 1 else []) + rules_in_brief(plans)),
         sides=sides,
-        footer=f"{sources} {made}\n" + " ".join(proof(plan)),
+        footer=f"{sources} {made_with()}\n" + " ".join(proof(plan)),
     )
 
 

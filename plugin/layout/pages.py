@@ -24,10 +24,6 @@ def make_pages(
 ) -> list[Row]:
     """Return a row for each page. ``lines`` is the room that an itinerary has."""
     plan, whole_area = plans[-1], frame_around(_shapes(tables, "areas", "dots", "sites", "routes"))
-    if whole_area is None:
-        raise InputError(
-            tr("{file} has no coordinates to draw: give the towns' boundaries.", file=plan.result.file)
-        )
     pages: list[Row] = []
     if atlas == "regions":
         for region, towns in plan.regions.items():
@@ -39,7 +35,7 @@ def make_pages(
     elif atlas == "routes":
         for route in plan.routes:
             frame = frame_around(_shapes(tables, "routes", "stops", route=route["route"])) or whole_area
-            texts = {"heading": route_title(plan, route), "itinerary": _itinerary(plan, route, lines)}
+            texts = {"heading": route_title(route), "itinerary": _itinerary(plan, route, lines)}
             pages.append(_page(frame, [route_headlines(plan, route)], route=route["route"], **texts))
     else:
         pages.append(_page(whole_area, [headlines(one) for one in plans], heading=""))
@@ -81,10 +77,9 @@ def _page(frame: QgsGeometry, figures: list[list[Headline]], **fields: object) -
 
 
 def _itinerary(plan: Plan, route: Row, room: int) -> str:
-    names, stops = plan.names, plan.stops_of(route)
     lines = []
-    for stop in stops:
-        name = " ".join(str(names.get(stop["town"], stop["town"])).split())
+    for stop in plan.stops_of(route):
+        name = " ".join(stop["name"].split())
         exams = whole(stop["served"]) if stop["served"] else tr("stopover")
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
         lines.append(f"{stop['sequence']}. {name} · {exams} · {local_date(stop['arrival'])}")

@@ -13,13 +13,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime
 
 from ...interface.errors import InputError
+from ...interface.printlayout import PrintLayoutOptions
 from ...interface.saved.plan import Plan, plans_of
 from ...interface.saved.result import SHAPE, Row, load_result
 from ...interface.studies import WITHIN_REGIONS
 from ...interface.text import list_some, tr
 from ..sinks import open_layer
 from ..values import is_missing
-from .options import LayoutOptions
 
 WGS84 = "EPSG:4326"
 
@@ -39,7 +39,7 @@ def rows_of(source: QgsFeatureSource) -> list[Row]:
     ]
 
 
-def choose_plans(options: LayoutOptions) -> list[Plan]:
+def choose_plans(options: PrintLayoutOptions) -> list[Plan]:
     """Return the plan to draw, after the one to show as before if there is one."""
     plans = _plans_in(options.result, options.region_field)
     after = _named(plans, options.show) or _shown(plans)

@@ -6,9 +6,10 @@ same file would put a new map beside the old figures.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Optional
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -21,12 +22,14 @@ from qgis.core import (
 )
 
 from ...interface.errors import AlcanceError
-from ...interface.saved.plan import Plan, Town, route_colour
-from ...interface.saved.result import SHAPE, Row, as_text
+from ...interface.palette import route_colour
+from ...interface.saved.plan import Plan, Town
+from ...interface.saved.result import SHAPE, Row
 from ...interface.text import tr
 from .reading import WGS84
 
 Tables = dict[str, list[Row]]
+_Seats = Mapping[str, Optional[QgsGeometry]]
 # Each table's geometry and fields. Rows also have ``side``, the place of their plan among those drawn.
 _TABLES = {
     "areas": ("MultiPolygon", "standing:string region:string"),
@@ -66,7 +69,7 @@ def seat_of(town: Town, boundaries: Mapping[str, QgsGeometry]) -> QgsGeometry | 
     return None if shape is None else shape.pointOnSurface()
 
 
-def outline_of(towns: Sequence[Town], boundaries: Mapping[str, QgsGeometry]) -> QgsGeometry | None:
+def _outline_of(towns: Sequence[Town], boundaries: Mapping[str, QgsGeometry]) -> QgsGeometry | None:
     """Return the land of these towns, without the slivers that simplified boundaries leave between them."""
     areas = [area.makeValid() for town in towns if (area := area_of(town, boundaries)) is not None]
     if not areas:
@@ -80,59 +83,58 @@ def map_tables(plans: Sequence[Plan], boundaries: Mapping[str, QgsGeometry]) -> 
     tables: Tables = {name: [] for name in _TABLES}
     regions = {town.id: town.region for town in plans[-1].towns}
     for side, plan in enumerate(plans):
-        seats, names = {town.id: seat_of(town, boundaries) for town in plan.towns}, plan.names
-
-        def add(table: str, row: Row, shape: Any, side: int = side, **fields: object) -> None:
-            if shape is not None:
-                tables[table].append({**row, **fields, "side": side, SHAPE: shape})
-
-        hosts = {site["site"] for site in plan.sites}
-        for town in plan.towns:
-            area = area_of(town, boundaries)
-            fields = {"name": town.name, "region": regions.get(town.id), "standing": town.standing}
-            add("dots" if area is None else "areas", fields, area or seats[town.id])
-            if town.id not in hosts:
-                add("names", fields, seats[town.id])
-        for rank, site in enumerate(
-            sorted(plan.sites, key=lambda site: (-site["units"], -site["served"])), 1
-        ):
-            name = as_text(site.get("name") or site["site"])
-            add("sites", site, site[SHAPE] or seats.get(site["site"]), name=name, rank=rank)
-        for trip in plan.trips:
-            if trip["site"] != trip["town"]:
-                line = trip[SHAPE] or _line([seats.get(trip["town"]), seats.get(trip["site"])])
-                add("allocation", trip, line, region=regions.get(trip["town"]))
-        # A town is named once, at its largest stop, unless its site names it.
-        largest = {stop["town"]: stop for stop in sorted(plan.stops, key=lambda stop: stop["served"])}
-        named = sorted(
-            (stop for town, stop in largest.items() if town not in hosts), key=lambda stop: -stop["served"]
-        )
-        ranks = {(stop["route"], stop["sequence"]): rank for rank, stop in enumerate(named, 1)}
-        for route in plan.routes:
-            stops, colour = plan.stops_of(route), route_colour(route)
-            points = [stop[SHAPE] or seats.get(stop["town"]) for stop in stops]
-            line = route[SHAPE] or _line([seats.get(route["depot"]), *points])
-            add("routes", route, line, colour=colour)
-            start = None if line is None else QgsGeometry(line.vertexAt(0))
-            depot = as_text(route.get("depot_name") or names.get(route["depot"], route["depot"]))
-            add("depots", route, start, name=depot)
-            for stop, point in zip(stops, points):
-                add(
-                    "stops",
-                    stop,
-                    point,
-                    name=names.get(stop["town"], stop["town"]),
-                    colour=colour,
-                    rank=ranks.get((stop["route"], stop["sequence"]), len(plan.towns) + 999),
-                )
-    outlines = {name: outline_of(towns, boundaries) for name, towns in plans[-1].regions.items()}
+        seats = {town.id: seat_of(town, boundaries) for town in plan.towns}
+        for table, row in chain(_fixed_rows(plan, seats, boundaries, regions), _mobile_rows(plan, seats)):
+            if row[SHAPE] is not None:
+                tables[table].append({**row, "side": side})
+    outlines = {name: _outline_of(towns, boundaries) for name, towns in plans[-1].regions.items()}
     tables["regions"] = [{"region": name, SHAPE: shape} for name, shape in outlines.items() if shape]
-    land = QgsGeometry.unaryUnion([shape for shape in outlines.values() if shape]) or outline_of(
+    land = QgsGeometry.unaryUnion([shape for shape in outlines.values() if shape]) or _outline_of(
         plans[-1].towns, boundaries
     )
     # The locator is a thumbnail, which every page of an atlas repeats.
     tables["land"] = [{SHAPE: land.simplify(land.boundingBox().width() / 300)}] if land else []
     return tables
+
+
+def _fixed_rows(
+    plan: Plan, seats: _Seats, boundaries: Mapping[str, QgsGeometry], regions: Mapping[str, str]
+) -> Iterator[tuple[str, Row]]:
+    """Yield the towns, the sites and the trips, each with its table."""
+    hosts = {site["site"] for site in plan.sites}
+    for town in plan.towns:
+        area = area_of(town, boundaries)
+        fields = {"name": town.name, "region": regions.get(town.id), "standing": town.standing}
+        yield "dots" if area is None else "areas", {**fields, SHAPE: area or seats[town.id]}
+        if town.id not in hosts:
+            yield "names", {**fields, SHAPE: seats[town.id]}
+    for rank, site in enumerate(plan.sites, 1):
+        yield "sites", {**site, "rank": rank, SHAPE: site[SHAPE] or seats.get(site["site"])}
+    for trip in plan.trips:
+        if trip["site"] != trip["town"]:
+            line = trip[SHAPE] or _line([seats.get(trip["town"]), seats.get(trip["site"])])
+            yield "allocation", {**trip, "region": regions.get(trip["town"]), SHAPE: line}
+
+
+def _mobile_rows(plan: Plan, seats: _Seats) -> Iterator[tuple[str, Row]]:
+    """Yield the routes, their depots and their stops, each with its table."""
+    # A town is named once, at its largest stop, unless its site names it.
+    hosts = {site["site"] for site in plan.sites}
+    largest = {stop["town"]: stop for stop in sorted(plan.stops, key=lambda stop: stop["served"])}
+    named = sorted(
+        (stop for town, stop in largest.items() if town not in hosts), key=lambda stop: -stop["served"]
+    )
+    ranks = {(stop["route"], stop["sequence"]): rank for rank, stop in enumerate(named, 1)}
+    for route in plan.routes:
+        stops, colour = plan.stops_of(route), route_colour(route["route"])
+        points = [stop[SHAPE] or seats.get(stop["town"]) for stop in stops]
+        line = route[SHAPE] or _line([seats.get(route["depot"]), *points])
+        yield "routes", {**route, "colour": colour, SHAPE: line}
+        if line is not None:
+            yield "depots", {**route, "name": route["depot_name"], SHAPE: QgsGeometry(line.vertexAt(0))}
+        for stop, point in zip(stops, points):
+            rank = ranks.get((stop["route"], stop["sequence"]), len(plan.towns) + 999)
+            yield "stops", {**stop, "colour": colour, "rank": rank, SHAPE: point}
 
 
 def saved_name(table: str, side: int) -> str:

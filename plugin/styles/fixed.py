@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsMarkerLineSymbolLayer,
+    QgsPalLayerSettings,
     QgsProperty,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
@@ -12,7 +13,7 @@ from qgis.core import (
 
 from ...interface import palette
 from ...interface.text import tr
-from .symbols import has_field, line, marker, matching, set_labels, set_rules, values_of
+from .symbols import has_any, line, marker, set_labels, set_rules, values_of, vary_labels
 
 # The least and most units of each class, and its diameter in mm.
 _SITE_CLASSES = ((1, 1, 2.6), (2, 2, 3.5), (3, 4, 4.4), (5, 9, 5.4), (10, None, 6.8))
@@ -23,14 +24,12 @@ def style_sites(layer: QgsVectorLayer) -> None:
     rules = []
     for least, most, size_mm in _SITE_CLASSES:
         condition = f'"units" >= {least}' + (f' AND "units" <= {most}' if most else "")
-        if any(True for _ in matching(layer, condition)):
+        if has_any(layer, condition):
             rules.append((_units_label(least, most), condition, marker(palette.SITE, size_mm)))
     set_rules(layer, rules, marker(palette.GREY, 2))
-    name = 'coalesce("name", "site")' if has_field(layer, "name") else '"site"'
-    set_labels(
-        layer, f"{name} || if(\"units\" > 1, ' (' || \"units\" || ')', '')", colour=palette.SITE, priority=8
-    )
-    _give_larger_sites_their_label_first(layer)
+    name = """coalesce("name", "site") || if("units" > 1, ' (' || "units" || ')', '')"""
+    set_labels(layer, name, colour=palette.SITE, priority=8)
+    vary_labels(layer, QgsPalLayerSettings.Property.Priority, 'min(10, 5 + "units")')
 
 
 def _units_label(least: int, most: int | None) -> str:
@@ -39,16 +38,6 @@ def _units_label(least: int, most: int | None) -> str:
     if least < most:
         return tr("{least} to {most} units", least=least, most=most)
     return tr("1 unit") if most == 1 else tr("{count} units", count=most)
-
-
-def _give_larger_sites_their_label_first(layer: QgsVectorLayer) -> None:
-    settings = layer.labeling().settings()
-    properties = settings.dataDefinedProperties()
-    properties.setProperty(
-        type(settings).Property.Priority, QgsProperty.fromExpression('min(10, 5 + "units")')
-    )
-    settings.setDataDefinedProperties(properties)
-    layer.setLabeling(type(layer.labeling())(settings))
 
 
 def style_allocation(layer: QgsVectorLayer) -> None:

@@ -9,22 +9,17 @@ from ...interface.text import tr
 from .symbols import equals, line, marker, set_labels, set_rules, values_of
 
 
-def route_colour(route: int) -> str:
-    """Return a vehicle's colour. They repeat in a large fleet, so stops also name their vehicle."""
-    return palette.ROUTES[(route - 1) % len(palette.ROUTES)]
-
-
-def style_routes(layer: QgsVectorLayer) -> None:
+def style_routes(layer: QgsVectorLayer, width_mm: float = 0.7) -> None:
     """Colour routes by vehicle."""
     rules = [
         (
             tr("Vehicle {route}", route=route),
             equals("route", route),
-            line(route_colour(route), 0.7, cased=True),
+            line(palette.route_colour(route), width_mm, cased=True),
         )
         for route in values_of(layer, "route")
     ]
-    set_rules(layer, rules, line(palette.GREY, 0.7))
+    set_rules(layer, rules, line(palette.GREY, width_mm))
 
 
 def style_stops(layer: QgsVectorLayer) -> None:
@@ -33,7 +28,7 @@ def style_stops(layer: QgsVectorLayer) -> None:
         (
             tr("Stop of vehicle {route}", route=route),
             equals("route", route),
-            marker(route_colour(route), 2.4, "square"),
+            marker(palette.route_colour(route), 2.4, "square"),
         )
         for route in values_of(layer, "route")
     ]

@@ -35,7 +35,8 @@ def style_paths(layer: QgsVectorLayer) -> None:
 def style_snaps(layer: QgsVectorLayer) -> None:
     """Make the points that met the network badly stand out."""
     rules = [(tr("Near a road"), "coalesce(\"reason\", '') = ''", marker(palette.BLUE, 2))]
-    for position, (reason, label) in enumerate(SNAP_REASONS.items()):
-        colour = (palette.ORANGE, palette.VERMILION, palette.INK)[min(position, 2)]
+    for (reason, label), colour in zip(
+        SNAP_REASONS.items(), (palette.ORANGE, palette.VERMILION, palette.INK)
+    ):
         rules.append((tr(label), equals("reason", reason), marker(colour, 3.4, "diamond")))
     set_rules(layer, rules, marker(palette.GREY, 2))

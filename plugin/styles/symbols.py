@@ -12,6 +12,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsRuleBasedRenderer,
     QgsSymbol,
     QgsTextBufferSettings,
@@ -63,12 +64,12 @@ def town_symbol(layer: QgsVectorLayer, colour: str) -> QgsSymbol:
     return marker(colour, 2.4, outline=palette.GREY)
 
 
-def set_rules(layer: QgsVectorLayer, rules: Iterable[Rule], otherwise: QgsSymbol) -> None:
+def set_rules(layer: QgsVectorLayer, rules: Iterable[Rule], otherwise: QgsSymbol | None = None) -> None:
     """Draw by rules. ``otherwise`` keeps a feature in sight if a later run rewrites the layer's file."""
     root = QgsRuleBasedRenderer.Rule(None)
     for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
-    if layer.providerType() != "memory":
+    if otherwise is not None and layer.providerType() != "memory":
         root.appendChild(QgsRuleBasedRenderer.Rule(otherwise, 0, 0, "ELSE", tr("Other"), "", True))
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
@@ -92,6 +93,15 @@ def set_labels(
     layer.setLabelsEnabled(True)
 
 
+def vary_labels(layer: QgsVectorLayer, setting: QgsPalLayerSettings.Property, expression: str) -> None:
+    """Let an expression decide one setting of each label."""
+    settings = layer.labeling().settings()
+    properties = settings.dataDefinedProperties()
+    properties.setProperty(setting, QgsProperty.fromExpression(expression))
+    settings.setDataDefinedProperties(properties)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+
+
 def has_field(layer: QgsVectorLayer, name: str) -> bool:
     """Tell whether a layer has a field, in any letter case."""
     return bool(layer.fields().lookupField(name) >= 0)
@@ -99,13 +109,16 @@ def has_field(layer: QgsVectorLayer, name: str) -> bool:
 
 def values_of(layer: QgsVectorLayer, field: str, where: str = "") -> list[Any]:
     """Return a field's distinct values, sorted, without the missing one."""
-    if not has_field(layer, field):
-        return []
     values = {feature[field] for feature in matching(layer, where) if not is_missing(feature[field])}
     return sorted(values)
 
 
-def matching(layer: QgsVectorLayer, where: str) -> Iterable[Any]:
+def has_any(layer: QgsVectorLayer, where: str) -> bool:
+    """Tell whether some feature meets a condition."""
+    return any(True for _ in matching(layer, where))
+
+
+def matching(layer: QgsVectorLayer, where: str = "") -> Iterable[Any]:
     """Return the features that meet a condition, without geometry."""
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     features: Iterable[Any] = layer.getFeatures(request.setFilterExpression(where) if where else request)

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from qgis.core import QgsSingleSymbolRenderer, QgsVectorLayer
 
 from ...interface import palette
-from ...interface.mobile import MOBILE_REASONS
-from ...interface.siting import REASONS
-from ...interface.text import tr
+from ...interface.reasons import explain_reason
+from ...interface.text import lower_first, tr
 from ..values import is_missing
-from .symbols import Rule, equals, has_field, matching, set_rules, town_symbol, values_of
+from .symbols import Rule, equals, has_any, has_field, matching, set_rules, town_symbol, values_of
 
 
 def style_coverage(layer: QgsVectorLayer) -> None:
@@ -20,7 +19,8 @@ def style_coverage(layer: QgsVectorLayer) -> None:
 
 
 def _coverage_rules(layer: QgsVectorLayer) -> Iterator[Rule]:
-    of_a_plan = has_field(layer, "mobile_served")
+    mobile, mobile_reason = (_as_saved(layer, field) for field in ("mobile_served", "mobile_reason"))
+    of_a_plan = has_field(layer, mobile)
     short = '"unserved" > 0'
     classes: list[tuple[str, str, tuple[str, ...], str | None]] = [
         (
@@ -31,16 +31,11 @@ def _coverage_rules(layer: QgsVectorLayer) -> Iterator[Rule]:
         ),
     ]
     if of_a_plan:
-        completed = f'{short} AND "mobile_served" >= "unserved"'
+        completed = f'{short} AND "{mobile}" >= "unserved"'
         classes += [
             (tr("Fixed and mobile units"), f'{completed} AND "served" > 0', palette.PARTLY_SERVED, "reason"),
             (tr("Mobile units only"), f'{completed} AND "served" = 0', palette.SERVED_BY_MOBILE, "reason"),
-            (
-                tr("Left short"),
-                f'{short} AND "mobile_served" < "unserved"',
-                palette.UNSERVED,
-                "mobile_reason",
-            ),
+            (tr("Left short"), f'{short} AND "{mobile}" < "unserved"', palette.UNSERVED, mobile_reason),
         ]
     else:
         classes += [
@@ -52,19 +47,23 @@ def _coverage_rules(layer: QgsVectorLayer) -> Iterator[Rule]:
         yield from _by_reason(layer, label, condition, shades, reason_field)
 
 
+def _as_saved(layer: QgsVectorLayer, field: str) -> str:
+    """Return a field's name in this layer: a shapefile keeps only ten letters of it."""
+    return field[:10] if layer.storageType() == "ESRI Shapefile" else field
+
+
 def _by_reason(
     layer: QgsVectorLayer, label: str, condition: str, shades: tuple[str, ...], field: str | None
 ) -> Iterator[Rule]:
     reasons = values_of(layer, field, condition) if field else []
     if field is None or not any(reasons):
-        if any(True for _ in matching(layer, condition)):
+        if has_any(layer, condition):
             yield label, condition, town_symbol(layer, shades[0])
         return
-    explanations = {**REASONS, **MOBILE_REASONS}
     for position, reason in enumerate(reasons):
-        why = tr(explanations.get(reason, reason))
+        why = lower_first(explain_reason(reason))
         symbol = town_symbol(layer, shades[position % len(shades)])
-        yield f"{label}: {why[:1].lower()}{why[1:]}", f"{condition} AND {equals(field, reason)}", symbol
+        yield f"{label}: {why}", f"{condition} AND {equals(field, reason)}", symbol
 
 
 def style_unreachable(layer: QgsVectorLayer) -> None:
@@ -73,35 +72,21 @@ def style_unreachable(layer: QgsVectorLayer) -> None:
 
 
 def style_demand(layer: QgsVectorLayer) -> None:
-    """Shade towns by fifths of their demand, or of their population before there is one."""
-    field = next((name for name in ("demand", "population", "units") if _is_numeric(layer, name)), None)
-    rules = _fifths(layer, field) if field else [(tr("Town"), "TRUE", town_symbol(layer, palette.SERVED))]
-    set_rules(layer, rules, town_symbol(layer, palette.GREY))
-
-
-def _is_numeric(layer: QgsVectorLayer, name: str) -> bool:
-    return has_field(layer, name) and bool(layer.fields().field(name).isNumeric())
-
-
-def _fifths(layer: QgsVectorLayer, field: str) -> list[Rule]:
-    cells = [feature[field] for feature in matching(layer, "")]
+    """Shade towns by fifths of their demand."""
+    cells = [feature["demand"] for feature in matching(layer)]
     values = sorted(cell for cell in cells if not is_missing(cell))
     count = len(palette.DEMAND)
+    quantiles = [values[len(values) * k // count] for k in range(1, count) if values]
     # Two significant digits read better in a legend than the exact quantiles.
-    starts = (
-        sorted({float(f"{values[len(values) * k // count]:.2g}") for k in range(1, count)} - {0})
-        if values
-        else []
-    )
-    title = {"demand": tr("Demand"), "population": tr("Population"), "units": tr("Units")}[field]
+    starts = sorted({float(f"{quantile:.2g}") for quantile in quantiles} - {0})
     rules = []
-    for position, (low, high) in enumerate(zip([0.0, *starts], [*starts, None])):
+    for low, high, colour in zip([0.0, *starts], [*starts, None], palette.DEMAND):
         if high is None:
-            span, condition = tr("{low} or more", low=low), f'"{field}" >= {low}'
+            span, condition = tr("{low} or more", low=low), f'"demand" >= {low}'
         else:
             span = tr("{low} to under {high}", low=low, high=high)
-            condition = f'"{field}" >= {low} AND "{field}" < {high}'
-        rules.append((f"{title}: {span}", condition, town_symbol(layer, palette.DEMAND[position])))
+            condition = f'"demand" >= {low} AND "demand" < {high}'
+        rules.append((f"{tr('Demand')}: {span}", condition, town_symbol(layer, colour)))
     if len(values) < len(cells):
-        rules.append((tr("Missing"), f'"{field}" IS NULL', town_symbol(layer, palette.VERMILION)))
-    return rules
+        rules.append((tr("Missing"), '"demand" IS NULL', town_symbol(layer, palette.VERMILION)))
+    set_rules(layer, rules, town_symbol(layer, palette.GREY))

@@ -99,6 +99,20 @@ def test_before_and_after_stand_side_by_side_at_one_scale(make, folder):
     assert layout.itemById("map 1").extent() == layout.itemById("map 2").extent()
 
 
+def test_a_rule_that_only_one_side_obeys_is_not_printed_over_both(make, folder, tmp_path):
+    inputs = {"TOWNS": str(folder / "towns.csv"), "MATRIX": str(folder / "matrix.csv")}
+    run_algorithm("pmedian", **inputs, UNITS=1, OUTPUT=str(tmp_path / "any_distance.gpkg"))
+    assert texts(make(BEFORE=tmp_path / "any_distance.gpkg"))["subtitle"] == "Mobile legs of at most 180 km"
+
+
+def test_towns_without_coordinates_need_boundaries_even_if_the_sites_have_them(make, folder, tmp_path):
+    inputs = {name.upper(): path for name, path in write_inputs(tmp_path, coordinates=False).items()}
+    result = tmp_path / "sites.gpkg"
+    run_algorithm("maxcoverage", **inputs, UNITS=1, SITE_LAYER=str(folder / "towns.csv"), OUTPUT=str(result))
+    with pytest.raises(QgsProcessingException, match="give the towns' boundaries"):
+        make(result, BOUNDARIES=None)
+
+
 def test_scenarios_show_the_present_network_as_before(make):
     words = texts(make("scenarios.gpkg"))
     assert (words["side 1"], words["figure 1.1"]) == ("Before: Present network", "90.0%")

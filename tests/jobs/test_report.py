@@ -11,6 +11,7 @@ from xml.etree.ElementTree import TreeBuilder
 import geopandas as gpd
 import numpy as np
 import openpyxl
+import pandas as pd
 import pyogrio
 import pytest
 from support.commands import run_alcance
@@ -252,6 +253,47 @@ def test_several_results_are_compared_with_a_warning_when_their_rules_differ(pla
     assert "different radius or capacity" not in page_of(assess(**inputs), planned).text
 
 
+@pytest.mark.parametrize(
+    ("job", "rules"),
+    [
+        (pmedian, {"units": 2, "capacity": 6758}),
+        (pmedian, {"units": 2, "capacity": 6758, "radius": 60, "soft_radius": True}),
+        (assess, {"capacity_field": "demand"}),
+    ],
+)
+def test_a_plan_without_the_others_radius_or_capacity_is_not_like_for_like(inputs, page_of, job, rules):
+    assert "different radius or capacity" in page_of(assess(**inputs), job(**inputs, **rules)).text
+
+
+def test_fields_are_found_as_the_job_found_them_whatever_their_accents(inputs, page_of):
+    towns = pyogrio.read_dataframe(inputs["towns"]).rename(columns={"code": "Código", "name": "Município"})
+    towns["Região de Saúde"] = ["Perto"] * 5 + ["Distante"]
+    fields = {"id_field": "codigo", "totals_field": "regiao_de_saude"}
+    last = page_of(assess(towns=towns, matrix=inputs["matrix"], **fields)).sheet("Towns")[-1]
+    assert (last["Code"], last["Town"], last["Region"]) == ("9000606", "Longe", "Distante")
+
+
+def test_a_free_first_leg_is_not_said_to_be_limited(inputs, page_of):
+    page = page_of(routemobile(**inputs, **MOBILE, free_first_leg=True))
+    assert "At most 180 km between mobile stops" in page.text
+    assert "legs of at most" not in page.text
+
+
+def test_a_radius_in_minutes_is_not_stated_in_km(inputs, page_of):
+    matrix = pyogrio.read_dataframe(inputs["matrix"]).assign(minutes=lambda pairs: pairs["km"])
+    page = page_of(assess(towns=inputs["towns"], matrix=matrix, radius=45, radius_unit="minutes"))
+    assert dict(page.table("Inputs and rules"))["Radius (minutes)"] == "45"
+
+
+def test_the_boundaries_of_one_result_give_no_map_to_another(planned, folder, page_of):
+    towns = pd.DataFrame({"code": ["a", "b"], "demand": 5, "units": 1})
+    elsewhere = assess(
+        towns=towns, matrix=pd.DataFrame({"origin": ["a", "b"], "destination": ["b", "a"], "km": 9})
+    )
+    page = page_of(planned, elsewhere, boundaries=folder / "boundaries.geojson")
+    assert page.text.count("There is no map") == 1
+
+
 def test_scenarios_get_their_finding_a_map_each_and_their_moves(inputs, page_of):
     result = scenarios(**inputs, capacity=20_000, region_field="health_region", show="present")
     page = page_of(result)
@@ -268,6 +310,17 @@ def test_scenarios_by_group_get_the_table_of_groups(inputs, page_of):
     page = page_of(scenarios(**inputs, group_field="health_region"))
     groups = {row["Group"]: row["Present network"] for row in page.sheet("Groups")}
     assert groups == pytest.approx({"<b>North</b>": 6758 / 9000, TOWNS[-1][4]: 0, "Total": 0.6758})
+
+
+@pytest.mark.parametrize("show", ["present", "all_move"])
+def test_scenarios_that_hold_different_groups_are_not_drawn_side_by_side(inputs, page_of, show):
+    # Once the least coverage applies, group A's one unit cannot reach both of its regions.
+    towns = pyogrio.read_dataframe(inputs["towns"]).iloc[[0, 4, 5]].drop(columns="units_municipal")
+    towns = towns.assign(units=[1, 0, 1], uf=["A", "A", "B"])
+    rules = {"group_field": "uf", "totals_field": "code", "min_region_coverage": 0.5, "show": show}
+    page = page_of(scenarios(towns=towns, matrix=inputs["matrix"], **rules))
+    assert "There is no plan for A." in page.text
+    assert page.root.find(".//div[@class='gallery']") is None
 
 
 def test_a_group_that_failed_is_named_and_not_shown_as_zero(inputs, page_of):
