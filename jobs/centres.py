@@ -14,16 +14,13 @@ from ..interface.errors import InfeasibleError, InputError, TimeLimitError
 from ..interface.progress import Progress
 from ..interface.specs.centres import SPEC, CentresOptions
 from ..interface.text import tr
+from ..solvers.arrays import Floats
 from ..solvers.budget import Budget
-from ..solvers.medians.problem import Floats
-from ..solvers.medians.record import portion
 from .core.job import job
 from .core.result import Result
-from .medians.case import Case, travel_case
-from .medians.fractions import in_parts
+from .medians.case import Case, case_without_capacity
 from .medians.no_plan import check_kept
 from .medians.questions import Answer, fewest, most_covered, shortest_longest_trip
-from .siting.area import read_area
 
 
 @job(SPEC, CentresOptions)
@@ -33,7 +30,9 @@ def centres(options: CentresOptions, progress: Progress) -> Result:
         raise InputError(tr("Give the number of centres (--units), a radius (--radius), or both."))
     towns = read_towns(options, progress)
     specialties = _read_specialties(options, towns)
-    case = _read_case(options, towns, sum(specialties.values(), np.zeros(len(towns))), radius, progress)
+    demand = sum(specialties.values(), np.zeros(len(towns)))
+    widest = _widest_radius(options, radius)
+    case = case_without_capacity(options, towns, demand, widest, options.radius_unit, progress)
     if options.units is not None:
         check_kept(case, options.units)
     if not case.area.candidate.any():
@@ -72,14 +71,11 @@ def _read_specialties(options: CentresOptions, towns: Places) -> dict[str, Float
     return {towns.table.require(field): towns.table.numbers(field, minimum=0) for field in fields}
 
 
-def _read_case(
-    options: CentresOptions, towns: Places, demand: Floats, radius: float | None, progress: Progress
-) -> Case:
-    area = read_area(options, towns, progress, capacity=None, demand=demand)
-    area, scale = in_parts(area, demand)
-    seeks_radius = radius is None or (options.follow_ups and options.units is not None)
-    widest = None if radius is None or seeks_radius else max((radius, *options.radii))
-    return replace(travel_case(options, area, widest, options.radius_unit, progress), scale=scale)
+def _widest_radius(options: CentresOptions, radius: float | None) -> float | None:
+    """Return the longest trip that any of the questions may need, or ``None`` for no limit."""
+    if radius is None or (options.follow_ups and options.units is not None):
+        return None
+    return max((radius, *options.radii))
 
 
 def _sharing(budget: Budget, searches: int) -> Callable[[], Budget]:
@@ -89,7 +85,7 @@ def _sharing(budget: Budget, searches: int) -> Callable[[], Budget]:
     def next_share() -> Budget:
         index = next(done)
         progress = budget.progress.part(index / searches, (index + 1) / searches)
-        return replace(portion(budget, budget.remaining / (searches - index)), progress=progress)
+        return replace(budget.share(budget.remaining / (searches - index)), progress=progress)
 
     return next_share
 

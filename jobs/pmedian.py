@@ -11,7 +11,7 @@ from ..interface.errors import InputError
 from ..interface.progress import Progress
 from ..interface.specs.pmedian import SPEC, PMedianOptions
 from ..interface.text import tr
-from ..solvers.medians.problem import Floats
+from ..solvers.arrays import Floats
 from ..solvers.medians.solve import solve_median
 from .core.job import job
 from .core.result import Result

@@ -10,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ...geodata.places import read_towns
+from ...geodata.places import Places, read_towns
 from ...interface.common import SearchOptions
-from ...interface.errors import VerificationError
+from ...interface.errors import InputError, VerificationError
 from ...interface.medians import MedianRulesOptions
 from ...interface.progress import Progress
 from ...interface.text import tr
 from ...interface.travel import TravelOptions
+from ...solvers.arrays import Floats, Mask
 from ...solvers.budget import Budget
-from ...solvers.medians.problem import Flags, Floats, Plan, Problem, find_pairs
+from ...solvers.medians.problem import Plan, Problem, find_pairs
 from ...solvers.medians.record import TOLERANCE, Record
 from ...solvers.medians.warming import prepare
 from ..core.result import Result
@@ -29,6 +30,9 @@ from ..siting.reach import Reach, find_reach, travel_within
 from ..siting.verify import Rules, verify
 from ..travel import Travel
 from .fractions import in_parts, unscale
+
+# A pair takes about 260 bytes. All of Brazil's towns make 31 million.
+MOST_PAIRS = 35_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +55,12 @@ class Case:
 
     @cached_property
     def reach(self) -> Reach:
-        return find_reach(self.area, self.travel, self.radius, self.unit)
+        reach = find_reach(self.area, self.travel, self.radius, self.unit)
+        _check_size(len(reach))
+        return reach
 
     @cached_property
-    def wanted(self) -> Flags:
+    def wanted(self) -> Mask:
         """The towns that need a site: those of the problems."""
         return (self.area.demand > 0) | self.every_town
 
@@ -63,7 +69,7 @@ class Case:
         """The trips of the problems, in their order."""
         return self._usable(self.wanted, self.area.candidate)
 
-    def _usable(self, towns: Flags, sites: Flags) -> Reach:
+    def _usable(self, towns: Mask, sites: Mask) -> Reach:
         """Return the trips by town, nearest first; of equally near sites a town's own comes first."""
         reach, area = self.reach, self.area
         rows = np.flatnonzero(
@@ -95,7 +101,7 @@ class Case:
             most=area.most,
             units=units,
             capacity=np.maximum(area.capacity, 1) if self.capacitated else None,
-            split=self.split and self.capacitated,
+            split=self.split,
         )
 
     def start_clock(self, options: SearchOptions, progress: Progress) -> Budget:
@@ -174,29 +180,47 @@ class Case:
 
 def read_case(options: MedianRulesOptions, radius: float | None, progress: Progress) -> Case:
     """Read the towns, the sites and the trips within the radius."""
-    towns, scale = read_towns(options, progress), 1
-    capacitated = bool(options.capacity or options.capacity_field or options.site_capacity_field)
-    if capacitated:
+    towns = read_towns(options, progress)
+    if options.capacity or options.capacity_field or options.site_capacity_field:
         area = read_area(options, towns, progress, capacity=options.capacity)
-    else:
-        demand = towns.table.numbers(options.demand_field, minimum=0)
-        area, scale = in_parts(read_area(options, towns, progress, capacity=None, demand=demand), demand)
-    case = travel_case(options, area, radius, options.radius_unit, progress)
-    return replace(case, capacitated=capacitated, split=options.split_towns, scale=scale)
+        case = _with_travel(options, area, radius, options.radius_unit, progress)
+        return replace(case, capacitated=True, split=options.split_towns)
+    demand = towns.table.numbers(options.demand_field, minimum=0)
+    return case_without_capacity(options, towns, demand, radius, options.radius_unit, progress)
 
 
-def travel_case(
+def case_without_capacity(
+    options: TravelOptions, towns: Places, demand: Floats, radius: float | None, unit: str, progress: Progress
+) -> Case:
+    """Read the sites and the trips within the radius, for a demand that may have fractions."""
+    area, scale = in_parts(read_area(options, towns, progress, capacity=None, demand=demand), demand)
+    return replace(_with_travel(options, area, radius, unit, progress), scale=scale)
+
+
+def _with_travel(
     options: TravelOptions, area: Area, radius: float | None, unit: str, progress: Progress
 ) -> Case:
-    """Load the trips within the radius for an area."""
     if not area.demand.any():
         progress.warn(tr("No town has any demand."))
 
     def load(limit: float | None, listener: Progress) -> Travel:
+        if limit is None and options.matrix is None:
+            _check_size(len(area.towns) * len(area.sites))
         # An infinite limit in minutes, unlike none, asks for the fastest trips and insists on their minutes.
         return travel_within(options, area, listener, math.inf if limit is None else limit, unit)
 
     return Case(area, load(radius, progress.part(0, 0.1)), lambda: load(None, Progress()), radius, unit)
+
+
+def _check_size(pairs: int) -> None:
+    if pairs > MOST_PAIRS:
+        message = tr(
+            "{pairs} pairs of a town and a site are past this job's limit of {limit}: give a shorter radius "
+            "or a matrix with a cutoff, or plan a part at a time.",
+            pairs=pairs,
+            limit=MOST_PAIRS,
+        )
+        raise InputError(message)
 
 
 def check(holds: bool | np.bool_, rule: str) -> None:

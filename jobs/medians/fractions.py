@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solvers.medians.problem import Floats
+from ...solvers.arrays import Floats
 from ..core.result import Result
 from ..siting.area import MOST_DEMAND, Area
 

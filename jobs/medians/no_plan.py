@@ -114,10 +114,11 @@ def _advise_radius(case: Case, units: int, briefly: Callable[[], Budget]) -> str
         return ""
     try:
         unlimited = replace(case, travel=case.all_travel(), radius=None)
+        problem = unlimited.problem(units)
     except InputError:
-        # The matrix stops short, so it cannot tell what a wider radius would do.
+        # The trips of any length are too many to tell what a wider radius would do.
         return ""
-    found = least_radius(unlimited.problem(units), unlimited.trips.longer, briefly())
+    found = least_radius(problem, unlimited.trips.longer, briefly())
     if found.plan is None:
         return ""
     radius = math.ceil(found.cost * 100 - 1e-7) / 100

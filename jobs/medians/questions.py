@@ -12,7 +12,6 @@ from ...interface.errors import InfeasibleError
 from ...interface.text import tr
 from ...solvers.budget import Budget
 from ...solvers.medians.fewest import fewest_units
-from ...solvers.medians.record import portion
 from ...solvers.medians.stages import reach_most, serve_most, shorten
 from ...solvers.medians.threshold import least_radius
 from ..siting.area import NO_LIMIT
@@ -34,12 +33,12 @@ class Answer:
 
 
 def _first_stage(budget: Budget, share: float = 1 - TRAVEL_SHARE) -> Budget:
-    return replace(portion(budget, share * budget.remaining), progress=budget.progress.part(0, share))
+    return replace(budget.share(share * budget.remaining), progress=budget.progress.part(0, share))
 
 
 def _travel_stage(budget: Budget, share: float = TRAVEL_SHARE) -> Budget:
     budget.progress.log(tr("Shortening travel."))
-    return portion(budget, share * budget.seconds)
+    return budget.share(share * budget.seconds)
 
 
 def most_covered(case: Case, units: int, budget: Budget) -> Answer:
@@ -87,7 +86,7 @@ def fewest(case: Case, share: float, budget: Budget) -> Answer:
         travel_bound = outcome.travel_bound if outcome.optimal else 0.0
     else:
         if exams < demand:
-            plan, _ = reach_most(problem, portion(rest, rest.seconds / 2), start=plan)
+            plan, _ = reach_most(problem, rest.share(rest.seconds / 2), start=plan)
         plan, travel_bound = shorten(problem, plan, rest)
     placing = case.placing(problem, plan, at_least=exams)
     summary = proof(int(plan.units.sum()), int(record.bound), record)

@@ -11,7 +11,8 @@ from ...geodata.places import Places
 from ...interface.errors import InputError
 from ...interface.mobile import MobileOptions
 from ...interface.text import tr
-from ...solvers.routing.problem import Floats, Integers, Problem, Rules
+from ...solvers.arrays import Floats, Integers
+from ...solvers.routing.problem import Problem, Rules
 from ...solvers.routing.trips import Trips
 from ..travel import Travel
 from .depots import Depots

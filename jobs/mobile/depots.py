@@ -13,7 +13,7 @@ from ...interface.mobile import MobileOptions
 from ...interface.options import SourceLike
 from ...interface.progress import Progress
 from ...interface.text import tr
-from ...solvers.routing.problem import Integers
+from ...solvers.arrays import Integers
 
 
 @dataclass(frozen=True, eq=False)

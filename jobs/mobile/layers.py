@@ -10,7 +10,8 @@ import shapely
 from numpy.typing import NDArray
 
 from ...geodata.places import Places
-from ...solvers.routing.problem import Floats, Integers, Plan, Problem
+from ...solvers.arrays import Floats, Integers
+from ...solvers.routing.problem import Plan, Problem
 from ..siting.placing import ratio
 from ..travel import Travel
 from .depots import Depots

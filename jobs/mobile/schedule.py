@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...interface.errors import InputError
 from ...interface.mobile import WEEKDAYS, MobileOptions
 from ...interface.text import tr
-from ...solvers.routing.problem import Floats
+from ...solvers.arrays import Floats
 
 # Keeps an hour that falls on the end of a day from being counted in the wrong one.
 _ROUNDING = 1e-9

@@ -10,8 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Integers
 from .moves import FREE, RENT, UNPLACED, Network, State, begin, walk
-from .problem import Integers, Plan, Problem
+from .problem import Plan, Problem
 
 
 class Annealer:

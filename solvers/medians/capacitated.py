@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from ..arrays import Floats, Integers
 from .knapsacks import Knapsacks
-from .model import MedianModel, most_useful_units
+from .model import MedianModel
 from .packing import Packing, pooled_plan, shortlist
 from .prices import Relaxation, opening_prices, raise_prices
-from .problem import Floats, Integers, Plan, Problem
-from .record import TOLERANCE, Record, portion
+from .problem import Plan, Problem
+from .record import TOLERANCE, Record
 
 _MOST_TRIPS_IN_THE_MODEL = 40_000
 _MOST_KNAPSACKS = 2_000_000
@@ -54,7 +55,7 @@ class _Bounds:
     def __init__(self, problem: Problem, capacity: Integers, record: Record[Plan]) -> None:
         self._problem, self._capacity, self._record = problem, capacity, record
         self._prices = opening_prices(problem)
-        self._too_many_units = (most_useful_units(problem) - problem.kept).sum() > _MOST_KNAPSACKS
+        self._too_many_units = (problem.useful - problem.kept).sum() > _MOST_KNAPSACKS
         self.best: Relaxation
 
     def climb(self, *, split: bool, steps: int) -> None:
@@ -83,7 +84,7 @@ class _Bounds:
 
     def _climb(self, knapsacks: Knapsacks, prices: Floats, steps: int) -> Relaxation:
         record = self._record
-        budget = portion(record.budget, record.budget.seconds / 5)
+        budget = record.budget.share(record.budget.seconds / 5)
 
         def stop(bound: float) -> bool:
             self._prove(bound)

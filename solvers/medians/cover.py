@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...compiled import compiled
-from .problem import Flags, Floats, Indexes, Integers
+from ..arrays import Floats, Integers, Mask
+from .problem import Indexes, Problem
+
+# Comparing sets takes a bit for every site and town. Past 250 MB of them, the search does without.
+_MOST_BITS = 2_000_000_000
 
 
 @dataclass(frozen=True)
@@ -34,28 +39,28 @@ class Cover:
     def by_site(self) -> Any:
         return self.by_town.T.tocsr()
 
-    def covered(self, is_open: Flags) -> Flags:
+    def covered(self, is_open: Mask) -> Mask:
         return np.asarray(self.by_town @ is_open > 0)
 
-    def missed(self, is_open: Flags) -> float:
+    def missed(self, is_open: Mask) -> float:
         """Return the weight of the towns that these sites leave uncovered."""
         return float(self.weight[~self.covered(is_open)].sum())
 
     @property
-    def reachable(self) -> Flags:
+    def reachable(self) -> Mask:
         return np.asarray(np.diff(self.by_town.indptr) > 0)
 
-    def of_towns(self, towns: Flags) -> Cover:
+    def of_towns(self, towns: Mask) -> Cover:
         """Return the cover of just these towns."""
         pairs, number = towns[self.town], (np.cumsum(towns) - 1).astype(np.int32)
         return Cover(number[self.town[pairs]], self.site[pairs], self.weight[towns], self.kept)
 
-    def of_sites(self, sites: Flags) -> Cover:
+    def of_sites(self, sites: Mask) -> Cover:
         """Return the cover without the pairs of the other sites."""
         pairs = sites[self.site]
         return replace(self, town=self.town[pairs], site=self.site[pairs])
 
-    def grafted(self, best: Flags, other: Flags) -> Flags:
+    def grafted(self, best: Mask, other: Mask) -> Mask:
         """Take from ``other`` each separate area where it does better, without opening more sites."""
         differing = np.flatnonzero(best != other)
         if not len(differing):
@@ -92,10 +97,18 @@ class Cover:
                 return cover
 
 
-def _nested(sets: Any, holders: Any, *, drop_larger: bool) -> Flags:
+def cover_of(problem: Problem, *, by_demand: bool = False) -> Cover:
+    """Return the cover of a problem's trips, in which each town weighs one, or its demand."""
+    weight = problem.demand.astype(np.float64) if by_demand else np.ones(problem.town_count)
+    return Cover(problem.town, problem.site, weight, problem.kept)
+
+
+def _nested(sets: Any, holders: Any, *, drop_larger: bool) -> Mask:
     """Mark the smaller, or the larger, of two sets where one holds the other. Of equals one stays."""
     sets.sort_indices()
     dropped = np.zeros(sets.shape[0], dtype=bool)
+    if math.prod(sets.shape) > _MOST_BITS:
+        return dropped
     arrays = (sets.indptr, sets.indices, holders.indptr, holders.indices)
     first, members, holder_first, holder = (array.astype(np.int32, copy=False) for array in arrays)
     _mark_nested(first, members, holder_first, holder, drop_larger, dropped)
@@ -109,7 +122,7 @@ def _mark_nested(
     holder_first: Indexes,
     holder: Indexes,
     drop_larger: bool,
-    dropped: Flags,
+    dropped: Mask,
 ) -> None:
     sets = len(dropped)
     bits = np.zeros((sets, len(holder_first) // 64 + 1), np.int64)

@@ -9,14 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...interface.errors import TimeLimitError
+from ..arrays import Integers, Mask
 from ..budget import Budget
-from .cover import Cover
+from .cover import cover_of
 from .covering import cover_with_fewest
-from .model import MedianModel, most_useful_units
+from .model import MedianModel
 from .packing import LARGE, Packing, pooled_plan
-from .problem import Flags, Integers, Plan, Problem
-from .record import ANY_COST, Record, Reporter, portion
-from .solve import MOST_TRIPS_TO_PROVE, cover_of, find_plan
+from .problem import Plan, Problem
+from .record import ANY_COST, Record, Reporter
+from .solve import MOST_TRIPS_TO_PROVE, find_plan
 from .stages import serve_most
 from .threshold import lower_level
 
@@ -32,7 +33,7 @@ def fewest_units(
     """
     record: Record[Plan] = Record(budget, whole=True, report=report)
     problem = replace(problem, units=_UNLIMITED)
-    problem = replace(problem, units=int(most_useful_units(problem).sum()))
+    problem = replace(problem, units=int(problem.useful.sum()))
     if exams is not None and exams >= problem.demand.sum():
         exams = None
     if problem.capacity is None:
@@ -47,11 +48,11 @@ def fewest_units(
 def _without_capacity(
     problem: Problem, exams: int | None, record: Record[Plan], report: Reporter | None
 ) -> None:
-    sites: Record[Flags] = Record(record.budget, whole=True, report=report)
+    sites: Record[Mask] = Record(record.budget, whole=True, report=report)
     if exams is None:
         cover_with_fewest(cover_of(problem), sites)
     else:
-        cover = Cover(problem.town, problem.site, problem.demand.astype(np.float64), problem.kept)
+        cover = cover_of(problem, by_demand=True)
         cover_with_fewest(cover, sites, may_miss=float(problem.demand.sum() - exams))
     if sites.plan is not None:
         _offer(record, problem.plan(problem.nearest_trips(sites.plan)))
@@ -80,7 +81,7 @@ def _for_every_town(problem: Problem, capacity: Integers, record: Record[Plan]) 
     record.prove(_units_by_capacity(problem, capacity, int(problem.demand.sum())))
     if record.proven:
         return
-    sites: Record[Flags] = Record(replace(portion(budget, budget.seconds / 10), iterations=1), whole=True)
+    sites: Record[Mask] = Record(replace(budget.share(budget.seconds / 10), iterations=1), whole=True)
     cover_with_fewest(cover_of(problem), sites)
     record.prove(sites.bound)
     streams = itertools.count()

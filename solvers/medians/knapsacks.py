@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled
-from .kernels import helper
-from .model import most_useful_units
+from ..arrays import Floats, Integers, Mask
+from ..kernels import helper
 from .prices import Relaxation, step_sizes
-from .problem import Flags, Floats, Indexes, Integers, Problem
+from .problem import Indexes, Problem
 
 # A knapsack that takes more steps than this is given its fractional value, which is still a bound.
 _MOST_KNAPSACK_STEPS = 400
@@ -37,7 +37,7 @@ class _Sites(NamedTuple):
     # Options from this one on add nothing, since every profitable town already fits.
     option_end: Integers
     profit: Floats
-    exact: Flags
+    exact: Mask
 
 
 class Knapsacks:
@@ -47,7 +47,7 @@ class Knapsacks:
         self.problem = problem
         trips, sites = len(problem.cost), problem.site_count
         first = np.append(0, np.cumsum(np.bincount(problem.site, minlength=sites)))
-        options = np.append(0, np.cumsum(most_useful_units(problem) - problem.kept + 1))
+        options = np.append(0, np.cumsum(problem.useful - problem.kept + 1))
         self._sites = _Sites(
             first=first,
             end=np.zeros(sites, np.int64),

@@ -8,8 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import mip
+from ..arrays import Floats, Integers
 from ..budget import Budget
-from .problem import Flags, Floats, Integers, Plan, Problem
+from .allocation import allocate
+from .problem import Plan, Problem
 
 
 class MedianModel:
@@ -24,7 +26,7 @@ class MedianModel:
         self.model = mip.Model()
         self._counts_units = False
         self.units = self.model.add_variables(
-            problem.site_count, lower=problem.kept, upper=most_useful_units(problem), integer=True
+            problem.site_count, lower=problem.kept, upper=problem.useful, integer=True
         )
         whole = problem.capacity is not None and not problem.split
         self.shares = self.model.add_variables(len(problem.cost), upper=1, integer=whole, cost=problem.cost)
@@ -100,7 +102,7 @@ class MedianModel:
         if problem.capacity is None:
             return problem.nearest_plan(units > 0)
         if problem.split:
-            return allocate(problem, units)
+            return allocate(problem, problem.capacity, units)
         plan = problem.plan(np.flatnonzero(solution.whole(self.shares)))
         return plan if len(plan.town) == problem.town_count and problem.obeyed_by(plan) else None
 
@@ -109,43 +111,3 @@ def proven_bound(solution: mip.Solution, cost: float) -> float:
     """Return the solver's bound, or our own sum of its optimum: its tolerances must not leave a gap."""
     agrees = math.isclose(cost, solution.objective, rel_tol=1e-6, abs_tol=1e-6)
     return cost if solution.status == "optimal" and agrees else solution.bound
-
-
-def most_useful_units(problem: Problem) -> Integers:
-    """Return the most units that each site could put to work."""
-    useful = (np.bincount(problem.site, minlength=problem.site_count) > 0).astype(np.int64)
-    if problem.capacity is not None:
-        in_reach = np.bincount(problem.site, problem.demand[problem.town], problem.site_count)
-        useful = np.maximum(useful, -(-in_reach.astype(np.int64) // problem.capacity))
-    return np.clip(useful, problem.kept, np.minimum(problem.most, problem.kept + problem.new_units))
-
-
-def allocate(problem: Problem, units: Integers) -> Plan | None:
-    """Split the towns among these units at the least cost, in whole exams; None if they do not fit."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    if problem.capacity is None:
-        return problem.nearest_plan(units > 0)
-    trips = np.flatnonzero(units[problem.site] > 0)
-    towns, town = problem.town_count, problem.town[trips]
-    # A town without demand still makes one trip, which takes no capacity.
-    idle: Flags = problem.demand[town] == 0
-    idle_trips = trips[idle][np.flatnonzero(np.diff(town[idle], prepend=-1))]
-    if len(np.unique(town)) < towns:
-        return None
-    trips, town = trips[~idle], town[~idle]
-    per_exam = problem.cost[trips] / problem.demand[town]
-    # Costs must be integers; this scale is as fine as 64 bits allow.
-    room = 2.0**60 / max(float(problem.demand.sum()), 8.0 * (towns + problem.site_count))
-    scaled = np.rint(per_exam * (min(room, 2.0**50) / (per_exam.max(initial=0.0) or 1.0))).astype(np.int64)
-    flow = SimpleMinCostFlow()
-    arcs = flow.add_arcs_with_capacity_and_unit_cost(
-        town, towns + problem.site[trips], problem.demand[town], scaled
-    )
-    supplies = np.concatenate([problem.demand, -units * problem.capacity])
-    flow.set_nodes_supplies(np.arange(len(supplies), dtype=np.int32), supplies)
-    if flow.solve_max_flow_with_min_cost() != flow.OPTIMAL or flow.maximum_flow() < problem.demand.sum():
-        return None
-    served = flow.flows(arcs)
-    share = (served / problem.demand[town])[served > 0]
-    return problem.plan(np.append(trips[served > 0], idle_trips), np.append(share, np.ones(len(idle_trips))))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled
-from .kernels import helper
-from .problem import Floats, Integers
+from ..arrays import Floats, Integers
+from ..kernels import helper
 
 UNPLACED = -1
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats, Integers
+from .allocation import allocate
 from .annealing import Annealer
-from .model import allocate
 from .prices import opening_prices
-from .problem import Floats, Integers, Plan, Problem
+from .problem import Plan, Problem
 from .record import Record
 from .windows import Windows
 
@@ -105,19 +106,22 @@ class Packing:
                 heat = 0.15 * annealer.rent * (1 - stage / _COOLING_STAGES) * (record.plan is None)
                 count = min(steps - done, _STEPS_BETWEEN_CLOCK_CHECKS)
                 found = annealer.walk(count, max(temperature, heat), record.cost, adapt=adapt)
-                self._offer(allocate(problem, found.units) if found and problem.split else found)
+                self._offer(self._allocate(found.units) if found and problem.split else found)
                 if record.plan is None:
                     self._note_leanest(annealer.present_plan())
                 if record.over():
                     return
         if problem.split:
-            self._offer(allocate(problem, annealer.units))
+            self._offer(self._allocate(annealer.units))
+
+    def _allocate(self, units: Integers) -> Plan | None:
+        return allocate(self._problem, self._capacity, units)
 
     def _note_leanest(self, plan: Plan | None) -> None:
         if plan is None or np.any(plan.units > self._problem.most):
             return
         if self.leanest is None or plan.units.sum() < self.leanest.units.sum():
-            self.leanest = allocate(self._problem, plan.units) if self._problem.split else plan
+            self.leanest = self._allocate(plan.units) if self._problem.split else plan
 
     def _start(self) -> tuple[float, bool]:
         """Set the annealer off. Return its first temperature, and whether the price of overload adapts."""

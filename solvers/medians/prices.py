@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compiled import compiled
-from .kernels import helper
-from .problem import Flags, Floats, Indexes, Integers, Problem
+from ..arrays import Floats, Integers, Mask
+from ..kernels import helper
+from .problem import Indexes, Problem
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def _ascend(
     first: Integers,
     site: Indexes,
     cost: Floats,
-    kept: Flags,
+    kept: Mask,
     count: int,
     best_prices: Floats,
     sizes: Floats,
@@ -137,7 +138,7 @@ def _collect(
 
 
 @helper
-def _choose(profit: Floats, kept: Flags, heap: Integers, is_open: Integers) -> float:
+def _choose(profit: Floats, kept: Mask, heap: Integers, is_open: Integers) -> float:
     """Open the kept sites and the most profitable others, found with a heap whose slot 0 is unused."""
     size, total = 0, 0.0
     for index in range(len(profit)):

@@ -8,11 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from ..arrays import Floats, Integers, Mask
+
 Indexes = NDArray[np.int32]
 AnyIndexes = Indexes | Integers
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -45,15 +44,11 @@ class Problem:
     capacity: Integers | None = None
     split: bool = False
 
-    def sorted(self) -> Problem:
-        """Return the same problem with its trips in the order that the solvers need."""
-        return self.only(np.lexsort((self.cost, self.town)))
-
-    def only(self, trips: Flags | Integers) -> Problem:
+    def only(self, trips: Mask | Integers) -> Problem:
         """Return the problem with just these trips."""
         return replace(self, town=self.town[trips], site=self.site[trips], cost=self.cost[trips])
 
-    def of_towns(self, towns: Flags) -> Problem:
+    def of_towns(self, towns: Mask) -> Problem:
         """Return the problem of serving just these towns, numbered anew."""
         part, number = self.only(towns[self.town]), (np.cumsum(towns) - 1).astype(np.int32)
         return replace(part, town=number[part.town], demand=self.demand[towns])
@@ -89,6 +84,15 @@ class Problem:
         """A cost above that of any plan: a bound that reaches it proves that there is none."""
         return 1.001 * float(self.cost[self.first[1:] - 1].sum()) + 2.0
 
+    @cached_property
+    def useful(self) -> Integers:
+        """The most units that each site could put to work."""
+        useful = (np.bincount(self.site, minlength=self.site_count) > 0).astype(np.int64)
+        if self.capacity is not None:
+            in_reach = np.bincount(self.site, self.demand[self.town], self.site_count).astype(np.int64)
+            useful = np.maximum(useful, -(-in_reach // self.capacity))
+        return np.clip(useful, self.kept, np.minimum(self.most, self.kept + self.new_units))
+
     def obeyed_by(self, plan: Plan) -> bool:
         """Tell whether a plan's units are within the limits."""
         return bool(plan.units.sum() <= self.units and np.all(plan.units <= self.most))
@@ -113,12 +117,12 @@ class Problem:
             units = np.maximum(units, -(-load // self.capacity))
         return Plan(units, town, site, share, float(np.sum(self.cost[trips] * share)))
 
-    def nearest_trips(self, is_open: Flags) -> Integers:
+    def nearest_trips(self, is_open: Mask) -> Integers:
         """Return the cheapest trip to an open site of each town that has one."""
         usable = np.flatnonzero(is_open[self.site])
         return usable[np.flatnonzero(np.diff(self.town[usable], prepend=-1))]
 
-    def nearest_plan(self, is_open: Flags) -> Plan | None:
+    def nearest_plan(self, is_open: Mask) -> Plan | None:
         """Send each town to its cheapest open site, capacity aside; None if some town has none."""
         trips = self.nearest_trips(is_open)
         return self.plan(trips) if len(trips) == self.town_count else None

@@ -132,11 +132,6 @@ class Record(Generic[Found]):
                 failed.set()
 
 
-def portion(budget: Budget, seconds: float) -> Budget:
-    """Return a share of the time; under an iteration limit all of it, lest the plan depend on the machine."""
-    return budget.portion(seconds if budget.iterations is None else math.inf)
-
-
 def _rounding(value: float) -> float:
     """Return how far the arithmetic behind a bound of this size may have strayed."""
     return 1e-5 + 1e-12 * abs(value)

@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Integers, Mask
 from ..budget import Budget
 from .capacitated import solve_capacitated
-from .cover import Cover
+from .cover import cover_of
 from .covering import cover_with_fewest
-from .model import MedianModel, most_useful_units
+from .model import MedianModel
 from .packing import Packing, pooled_plan
 from .prices import opening_prices
-from .problem import Flags, Integers, Plan, Problem
-from .record import ANY_COST, Record, Reporter, portion
+from .problem import Plan, Problem
+from .record import ANY_COST, Record, Reporter
 from .swaps import descend
 from .uncapacitated import solve_uncapacitated
 
@@ -50,7 +51,7 @@ def solve_median(
 def _try_without_capacity(problem: Problem, start: Plan, record: Record[Plan]) -> None:
     """With ample capacity the far easier problem without it may give the answer, and it gives a bound."""
     free = replace(problem, capacity=None, split=False)
-    relaxed: Record[Plan] = Record(portion(record.budget, record.budget.seconds / 5), whole=free.whole_costs)
+    relaxed: Record[Plan] = Record(record.budget.share(record.budget.seconds / 5), whole=free.whole_costs)
     if nearest := free.nearest_plan(start.units > 0):
         relaxed.offer(nearest, nearest.cost)
     solve_uncapacitated(free, relaxed)
@@ -81,13 +82,9 @@ def find_plan(problem: Problem, budget: Budget, near: Plan | None = None) -> Rec
 def most_capacity(problem: Problem, capacity: Integers) -> int:
     """Return the capacity of the kept units and of the others at the best sites."""
     order = np.argsort(-capacity, kind="stable")
-    room = (most_useful_units(problem) - problem.kept)[order]
+    room = (problem.useful - problem.kept)[order]
     added = np.clip(problem.new_units - (np.cumsum(room) - room), 0, room)
     return int(problem.kept @ capacity + added @ capacity[order])
-
-
-def cover_of(problem: Problem) -> Cover:
-    return Cover(problem.town, problem.site, np.ones(problem.town_count), problem.kept)
 
 
 def _find_cover(problem: Problem, record: Record[Plan], near: Plan | None) -> None:
@@ -96,7 +93,7 @@ def _find_cover(problem: Problem, record: Record[Plan], near: Plan | None) -> No
     if near is None:
         descend(problem, is_open, min(problem.new_units, 30))
     if (plan := problem.nearest_plan(is_open)) is None:
-        sites: Record[Flags] = Record(record.budget, whole=True, enough=problem.units)
+        sites: Record[Mask] = Record(record.budget, whole=True, enough=problem.units)
         start = None if near is None else near.units > 0
         cover_with_fewest(cover_of(problem), sites, at_most=problem.units, start=start)
         if sites.bound > problem.units:
@@ -109,7 +106,7 @@ def _find_cover(problem: Problem, record: Record[Plan], near: Plan | None) -> No
 
 def _find_packing(problem: Problem, capacity: Integers, record: Record[Plan], near: Plan | None) -> None:
     free = replace(problem, capacity=None, split=False)
-    covered = find_plan(free, replace(portion(record.budget, record.budget.seconds / 5), iterations=1), near)
+    covered = find_plan(free, replace(record.budget.share(record.budget.seconds / 5), iterations=1), near)
     if covered.impossible:
         record.prove(math.inf)
         return

@@ -7,26 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from ...interface.progress import Progress
+from ..arrays import Integers, Mask
 from ..budget import Budget
 from ..coverage import problem as coverage
 from ..coverage.solve import solve as solve_coverage
-from .cover import Cover
+from .cover import cover_of
 from .covering import cover_most
-from .model import most_useful_units
-from .problem import Flags, Integers, Plan, Problem
+from .problem import Plan, Problem
 from .record import Record, Reporter
 from .solve import solve_median
 
 
 def reach_most(
     problem: Problem, budget: Budget, *, start: Plan | None = None, report: Reporter | None = None
-) -> tuple[Plan, Record[Flags]]:
+) -> tuple[Plan, Record[Mask]]:
     """Return the plan without capacity that reaches the most demand, and the record of what it misses."""
     total = float(problem.demand.sum())
-    record: Record[Flags] = Record(
+    record: Record[Mask] = Record(
         budget, whole=True, report=report and (lambda missed, least: report(total - missed, total - least))
     )
-    cover = Cover(problem.town, problem.site, problem.demand.astype(np.float64), problem.kept)
+    cover = cover_of(problem, by_demand=True)
     cover_most(cover, problem.units, record, None if start is None else start.units > 0)
     is_open = problem.kept > 0 if record.plan is None else record.plan
     return problem.plan(problem.nearest_trips(is_open)), record
@@ -45,7 +45,7 @@ def serve_most(
         demand=problem.demand,
         capacity=capacity,
         least=problem.kept,
-        most=most_useful_units(problem),
+        most=problem.useful,
         home=np.full(problem.site_count, -1),
         site=problem.site.astype(np.int64),
         town=problem.town.astype(np.int64),

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...compiled import compiled
-from .kernels import helper
-from .problem import Flags, Floats, Indexes, Integers, Problem
+from ..arrays import Floats, Integers, Mask
+from ..kernels import helper
+from .problem import Indexes, Problem
 from .record import TOLERANCE
 
 
-def descend(problem: Problem, is_open: Flags, most_swaps: int) -> tuple[float, bool]:
+def descend(problem: Problem, is_open: Mask, most_swaps: int) -> tuple[float, bool]:
     """Open and swap sites in place while that pays. Return the cost, and whether no swap is left.
 
     A town with no open site adds the problem's ceiling to the cost.
@@ -22,7 +23,7 @@ def descend(problem: Problem, is_open: Flags, most_swaps: int) -> tuple[float, b
     )
 
 
-def shake(problem: Problem, is_open: Flags, chance: np.random.Generator) -> Flags:
+def shake(problem: Problem, is_open: Mask, chance: np.random.Generator) -> Mask:
     """Return the open sites with a few of them moved, all in the surroundings of one town."""
     town = chance.integers(problem.town_count)
     around = problem.site[problem.first[town] : problem.first[town + 1]]
@@ -45,9 +46,9 @@ def _descend(
     site: Indexes,
     cost: Floats,
     stranded: float,
-    kept: Flags,
+    kept: Mask,
     most_open: int,
-    is_open: Flags,
+    is_open: Mask,
     most_swaps: int,
 ) -> tuple[float, bool]:
     towns, sites = len(first) - 1, len(kept)
@@ -88,7 +89,7 @@ def _survey(
     site: Indexes,
     cost: Floats,
     stranded: float,
-    is_open: Flags,
+    is_open: Mask,
     gain: Floats,
     loss: Floats,
     nearest: Floats,
@@ -124,7 +125,7 @@ def _successor(
     first: Integers,
     site: Indexes,
     cost: Floats,
-    is_open: Flags,
+    is_open: Mask,
     gain: Floats,
     relief: Floats,
     nearest: Floats,

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..budget import Budget
-from .problem import Floats, Plan, Problem
-from .record import Record, Reporter, portion
+from .problem import Plan, Problem
+from .record import Record, Reporter
 from .solve import find_plan
 from .swaps import descend
 
@@ -40,7 +41,7 @@ def lower_level(levels: Floats, attempt: Attempt, record: Record[Plan]) -> None:
             if low >= high:
                 break
             middle = (low + high) // 2
-            if not settles(middle, replace(portion(budget, budget.seconds / 25), iterations=1)):
+            if not settles(middle, replace(budget.share(budget.seconds / 25), iterations=1)):
                 undecided = min(undecided, middle)
                 low, high = (middle + 1, high) if upwards else (low, middle)
                 # Fine steps between undecided levels would teach little.

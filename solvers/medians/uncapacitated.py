@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Floats, Mask
 from .model import MedianModel
 from .prices import Relaxation, opening_prices, raise_prices
-from .problem import Flags, Floats, Plan, Problem
+from .problem import Plan, Problem
 from .record import TOLERANCE, Record
 from .swaps import descend, shake
 
@@ -65,7 +66,7 @@ class _Search:
     def cutoff(self) -> float:
         return min(self.record.cutoff, self.problem.ceiling)
 
-    def descend_from(self, is_open: Flags) -> float:
+    def descend_from(self, is_open: Mask) -> float:
         """Swap sites in place down to a local optimum, offer it, and return its cost."""
         cost, done = descend(self.problem, is_open, _SWAPS_BETWEEN_CLOCK_CHECKS)
         while not done and not self.record.over():
@@ -122,13 +123,13 @@ class _Tree:
     def __init__(self, search: _Search, root: Relaxation) -> None:
         self._search = search
         self._order = itertools.count()
-        self._waiting: list[tuple[float, int, Flags, Flags, Floats]] = []
+        self._waiting: list[tuple[float, int, Mask, Mask, Floats]] = []
         self._core = None if search.record.over() else _core(search.problem, root, search.cutoff)
         if self._core is not None:
             nowhere = np.zeros(self._core.site_count, dtype=bool)
             self._push(root.bound, self._core.kept > 0, nowhere, root.prices)
 
-    def _push(self, bound: float, opened: Flags, closed: Flags, prices: Floats) -> None:
+    def _push(self, bound: float, opened: Mask, closed: Mask, prices: Floats) -> None:
         heapq.heappush(self._waiting, (bound, next(self._order), opened, closed, prices))
 
     def grow(self, nodes: int | None) -> None:

@@ -8,10 +8,10 @@ from ...compiled import on_compiling
 from ...interface.progress import Progress
 from ...interface.text import tr
 from .annealing import Annealer
+from .cover import cover_of
 from .knapsacks import Knapsacks
 from .prices import raise_prices
 from .problem import Problem
-from .solve import cover_of
 from .swaps import descend
 from .weighting import Weighting
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled
+from ..arrays import Floats, Integers, Mask
+from ..kernels import helper
 from .cover import Cover
-from .kernels import helper
-from .problem import Flags, Floats, Indexes, Integers
+from .problem import Indexes
 
 # A step compares about this many sites, whatever the radius.
 _SITES_TRIED = 24
@@ -40,7 +41,7 @@ class _State(NamedTuple):
     # For each site: what opening it gains, or closing it loses, and the step when it last changed.
     score: Floats
     changed: Integers
-    is_open: Flags
+    is_open: Mask
 
 
 class Weighting:
@@ -56,7 +57,7 @@ class Weighting:
         self._opened = np.zeros(0, np.int64)
         self._scale, self._stretches = np.inf, 10.0
 
-    def resize(self, count: int, start: Flags | None = None) -> Flags:
+    def resize(self, count: int, start: Mask | None = None) -> Mask:
         """Open or close sites greedily until ``count`` are open, or fewer cover everyone."""
         cover = self._cover
         is_open = self._flags(self._opened) if start is None else start & (np.diff(cover.by_site.indptr) > 0)
@@ -74,14 +75,14 @@ class Weighting:
         self._opened = np.flatnonzero(is_open)
         return is_open
 
-    def anneal(self, stop: Callable[[], bool]) -> Iterator[Flags]:
+    def anneal(self, stop: Callable[[], bool]) -> Iterator[Mask]:
         """Walk for one round, or until ``stop()``, and yield the round's best sites as they improve."""
         if self._everyone:
-            yield self._walk(_STEPS, 1.0, 1.0, np.inf)
+            yield self._walk(1.0, 1.0, np.inf)
             return
         # Some towns are meant to stay uncovered, so urgency fades, and a bad swap may be refused.
         self._urgency[:] = self._weight
-        settled = self._walk(_STEPS, 0.0, 0.0, 0.0)
+        settled = self._walk(0.0, 0.0, 0.0)
         yield settled
         missed = self._weight[~self._cover.covered(settled)]
         self._scale = min(self._scale, float(missed.sum()) / max(len(self._opened), 1))
@@ -92,7 +93,7 @@ class Weighting:
         for cooled in np.geomspace(1.0, 0.1, int(self._stretches)):
             if stop():
                 return
-            found = self._walk(_STEPS, rise, 0.9, hottest * cooled)
+            found = self._walk(rise, 0.9, hottest * cooled)
             if best is not None:
                 grafted = self._cover.grafted(*sorted((best, found), key=self._cover.missed))
                 if np.array_equal(grafted, best):
@@ -101,7 +102,7 @@ class Weighting:
             best = found
             yield best
 
-    def _walk(self, steps: int, rise: float, fading: float, temperature: float) -> Flags:
+    def _walk(self, rise: float, fading: float, temperature: float) -> Mask:
         towns, sites = len(self._weight), len(self._cover.kept)
         state = _State(
             opened=self._opened,
@@ -115,10 +116,10 @@ class Weighting:
             is_open=self._flags(self._opened),
         )
         best = self._opened.copy()
-        _walk(self._lists, state, steps, rise, fading, temperature, best, int(self._random.integers(2**31)))
+        _walk(self._lists, state, _STEPS, rise, fading, temperature, best, int(self._random.integers(2**31)))
         return self._flags(best)
 
-    def _flags(self, opened: Integers) -> Flags:
+    def _flags(self, opened: Integers) -> Mask:
         return np.bincount(opened, minlength=len(self._cover.kept)) > 0
 
 

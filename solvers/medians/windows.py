@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Floats, Mask
 from ..budget import Budget
 from .model import MedianModel
-from .problem import Flags, Floats, Plan, Problem
-from .record import portion
+from .problem import Plan, Problem
 
 _NODES = 30
 _SECONDS = 2.0
@@ -52,7 +52,7 @@ class Windows:
             plan.share[inside] / share[plan.town[inside]],
             0.0,
         )
-        found, bound = MedianModel(window).solve(portion(budget, _SECONDS), present, nodes=_NODES)
+        found, bound = MedianModel(window).solve(budget.share(_SECONDS), present, nodes=_NODES)
         settled = found is not None and bound >= found.cost
         self._towns = min(max(self._towns * (1.1 if settled else 0.7), 8.0), problem.town_count)
         if found is None:
@@ -62,7 +62,7 @@ class Windows:
             np.append(plan.share[~inside], found.share * share[towns][found.town]),
         )
 
-    def _choose_sites(self, plan: Plan) -> Flags:
+    def _choose_sites(self, plan: Plan) -> Mask:
         """Take the sites nearest to a town, most often a costly one, until they serve enough towns."""
         problem = self._problem
         costs = problem.cost[problem.trips_of(plan)] * plan.share

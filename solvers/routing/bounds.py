@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .. import mip
-from .problem import Flags, Floats, Integers, Problem
+from ..arrays import Floats, Integers, Mask
+from .problem import Problem
 from .reach import Reach
 from .trips import Trips
 
@@ -77,7 +78,7 @@ def _whole_vehicles(years: Floats) -> Floats:
     return np.where(years > 0, np.maximum(1.0, np.ceil(years - _TOLERANCE)), 0.0)
 
 
-def _vehicles_starting(years: Floats, has_depot: Flags, links: Integers) -> Integers:
+def _vehicles_starting(years: Floats, has_depot: Mask, links: Integers) -> Integers:
     """Count the vehicles that start in each group of towns that all reach one another.
 
     Vehicles flow along the one-way links between groups and carry their unused share of a year with them.

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
-from .problem import Floats, Integers, Problem
+from ..arrays import Floats, Integers
+from .problem import Problem
 from .reach import Reach, in_batches
 from .trips import Trips
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arrays import Integers
 from ..budget import Budget
 from .bounds import Bounds
-from .problem import ROUNDING, Integers, Problem, Route
+from .problem import ROUNDING, Problem, Route
 from .reach import Reach
 from .trips import Trips
 

@@ -10,9 +10,10 @@ from itertools import compress
 import numpy as np
 
 from .. import mip
+from ..arrays import Floats
 from ..budget import Budget
 from .bounds import Bounds
-from .problem import Floats, Plan, Problem, Route, exams_of
+from .problem import Plan, Problem, Route, exams_of
 from .quantities import rebalance
 
 _SAME_KM = 1e-5

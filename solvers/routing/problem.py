@@ -8,13 +8,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats, Integers
 from .trips import Trips
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 # Forgives the rounding of sums of hours, in exams. The compiled search embeds it, and its cache does not
 # follow this file: after a change, delete annealing/__pycache__.

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from .problem import Integers, Plan, Problem, Route
+from ..arrays import Integers
+from .problem import Plan, Problem, Route
 
 # Clearing tries one flow for each stop, which a plan of thousands of vehicles cannot afford.
 _MOST_TRIED_STOPS = 500_000

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from ..arrays import Floats, Integers, Mask
 from .limits import check_depots, check_towns
-from .problem import ROUNDING, Flags, Floats, Integers, Plan, Problem
+from .problem import ROUNDING, Plan, Problem
 from .trips import Trips
 
 # Shortest paths are found for this many cells at a time, which bounds their working memory.
@@ -20,11 +21,11 @@ _CELLS_AT_ONCE = 500_000
 class Reach:
     """One flag a town. ``servable`` towns have enough demand, a chain of legs, and the hours for it."""
 
-    worth_a_stop: Flags
-    chained: Flags
-    servable: Flags
+    worth_a_stop: Mask
+    chained: Mask
+    servable: Mask
     # Where a vehicle can halt on its way: servable towns, and with stopovers any town within reach.
-    halts: Flags
+    halts: Mask
     # The depots with vehicles and a leg to a halt, as indexes of ``Problem.depots``.
     depots: Integers
 
@@ -60,7 +61,7 @@ def find_reach(problem: Problem) -> Reach:
     return Reach(worth_a_stop, chained, servable, halts, _depots_towards(problem, np.flatnonzero(halts)))
 
 
-def lacks_a_vehicle(problem: Problem, plan: Plan) -> Flags:
+def lacks_a_vehicle(problem: Problem, plan: Plan) -> Mask:
     """Flag the towns that no vehicle left idle by the plan could reach."""
     if len(plan) >= problem.most_vehicles:
         return np.ones(len(problem.demand), dtype=bool)

@@ -253,7 +253,5 @@ class Search:
         self._pool_seconds += _POOL_SHARE * round_seconds
         is_due = self._pool_seconds > _MOMENT if budget.iterations is None else round_number > 0
         if is_due and not self.proven and not budget.spent():
-            seconds, self._pool_seconds = self._pool_seconds if budget.iterations is None else math.inf, 0.0
-            self.best, _ = recombine(
-                problem, self._bounds, self._pool, self.best, budget.portion(seconds), _POOL_NODES
-            )
+            saved_up, self._pool_seconds = budget.share(self._pool_seconds), 0.0
+            self.best, _ = recombine(problem, self._bounds, self._pool, self.best, saved_up, _POOL_NODES)

@@ -82,7 +82,8 @@ class Trips:
 
 
 def _key(origins: ArrayLike, destinations: ArrayLike) -> Integers:
-    return np.asarray(origins, dtype=np.int64) << 32 | np.asarray(destinations, dtype=np.int64)
+    keys: Integers = np.asarray(origins, dtype=np.int64) << 32 | np.asarray(destinations, dtype=np.int64)
+    return keys
 
 
 def _positions(places: Indexes, listed: Indexes) -> Indexes:

@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from support.commands import check_plan, run_alcance
 from support.medians import line_region, random_region
+from support.roads import way, write_osm
 
 from alcance.interface.errors import InfeasibleError, InputError, TimeLimitError, VerificationError
 from alcance.jobs import pmedian as pmedian_module
 from alcance.jobs.centres import centres
+from alcance.jobs.medians import case as case_module
 from alcance.jobs.minunits import minunits
 from alcance.jobs.pcenter import pcenter
 from alcance.jobs.pmedian import pmedian
@@ -113,6 +115,20 @@ def test_no_demand_at_all_gives_an_empty_plan_with_a_warning(job, options):
 def test_an_infeasible_case_says_why_and_what_would_do(job, fields, options, message):
     with pytest.raises(InfeasibleError, match=message):
         job(**inputs(**fields), **options)
+
+
+def test_too_many_pairs_are_refused_before_they_are_measured(tmp_path):
+    towns = pd.DataFrame({"code": range(6000), "demand": 1, "latitude": -18.0, "longitude": -44.0})
+    with pytest.raises(InputError, match="36,000,000 pairs of a town and a site"):
+        pcenter(towns=towns, roads=write_osm(tmp_path / "roads.osm", way((0, 0), (1, 0))), units=1)
+
+
+def test_only_the_pairs_within_the_radius_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(case_module, "MOST_PAIRS", 20)
+    with pytest.raises(InputError, match="25 pairs"):
+        pmedian(**inputs(), units=2)
+    with pytest.raises(InfeasibleError, match=r"units that would do is 3\.$"):
+        pmedian(**inputs(), units=2, radius=20)
 
 
 def test_time_running_out_is_not_called_infeasible():

@@ -166,6 +166,13 @@ def test_sites_that_cover_the_reduced_towns_cover_everyone_in_reach(seed):
     assert not any(cover.missed(chosen) for chosen in covers)
 
 
+def test_a_cover_too_large_to_compare_its_sites_keeps_them_all():
+    # Site 0 covers nothing that site 1 does not.
+    town, site = np.append(0, np.arange(400_000)), np.append(0, np.arange(1, 400_001))
+    cover = Cover(town.astype(np.int32), site.astype(np.int32), np.ones(400_000), np.zeros(400_001, np.int64))
+    assert len(cover.reduced(everyone=True).site) == 400_001
+
+
 def test_grafting_takes_the_better_side_of_each_separate_area():
     index = np.arange(4, dtype=np.int32)
     cover = Cover(np.int32([0, 0, 1, 2, 2, 3]), np.int32([0, 1, 1, 2, 3, 3]), np.ones(4), 0 * index)

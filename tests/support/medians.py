@@ -120,5 +120,6 @@ def split_cost(region, cost, allowed, placing, capacity, exams=None):
 def problem_of(region, cost, allowed, units, capacity=None, *, split=False):
     town, site = (index.astype(np.int32) for index in np.nonzero(allowed))
     capacities = capacity and np.full(len(region.kept), capacity)
-    trips = (town, site, cost[town, site].astype(float))
-    return Problem(*trips, region.demand, region.kept, region.most, units, capacities, split).sorted()
+    order = np.lexsort((cost[town, site], town))
+    trips = (town[order], site[order], cost[town, site][order].astype(float))
+    return Problem(*trips, region.demand, region.kept, region.most, units, capacities, split)

@@ -6,21 +6,22 @@ import math
 
 import numpy as np
 
+from ...kernels import helper
 from ..problem import ROUNDING
-from .state import State, draw, kernel
+from .state import State, draw
 
 # Typed, because numba compiles a function anew for each literal that it is given.
 ENTER, WITHDRAW = np.int64(1), np.int64(-1)
 
 
-@kernel
+@helper
 def capacity(state: State, hours: float, rate: float) -> int:
     """Return the exams that fit once ``hours`` have gone on driving and setting up."""
     exams: float = (state.totals[0].year_hours - hours) * rate
     return math.floor(max(min(exams, 1e15), -1e15) + ROUNDING)
 
 
-@kernel
+@helper
 def count_stop(state: State, town: int, sign: np.int64) -> None:
     node = state.node[town]
     if node.stops + (sign > 0) > node.most_stops:
@@ -28,7 +29,7 @@ def count_stop(state: State, town: int, sign: np.int64) -> None:
     node.stops += sign
 
 
-@kernel
+@helper
 def count_chain(state: State, origin: int, destination: int, sign: np.int64) -> None:
     """Add or take back the stops that a chain makes on its way."""
     town = state.chain[origin, destination].previous
@@ -38,7 +39,7 @@ def count_chain(state: State, origin: int, destination: int, sign: np.int64) -> 
         town = state.chain[origin, town].previous
 
 
-@kernel
+@helper
 def _list_stop(state: State, stop: int, sign: np.int64) -> None:
     node = state.node[state.stop[stop].node]
     other = node.first_stop
@@ -52,7 +53,7 @@ def _list_stop(state: State, stop: int, sign: np.int64) -> None:
         state.stop[other].next = state.stop[stop].next
 
 
-@kernel
+@helper
 def post(state: State, index: int, sign: np.int64) -> None:
     """Enter a route into the totals, or withdraw it from them."""
     route = state.route[index]
@@ -76,7 +77,7 @@ def post(state: State, index: int, sign: np.int64) -> None:
     route.room = capacity(state, hours, route.rate) - load
 
 
-@kernel
+@helper
 def add_exams(state: State, index: int, exams: int) -> None:
     """Change the exams of one stop of an entered route."""
     stop = state.stop[index]
@@ -88,18 +89,18 @@ def add_exams(state: State, index: int, exams: int) -> None:
     route.changed = 1
 
 
-@kernel
+@helper
 def movable(state: State, stop: int) -> int:
     """Return the exams that a stop can give up and still be worth making."""
     return int(state.stop[stop].exams - state.node[state.stop[stop].node].least)
 
 
-@kernel
+@helper
 def copy_stop(state: State, source: int, target: int) -> None:
     state.stop[target].node, state.stop[target].exams = state.stop[source].node, state.stop[source].exams
 
 
-@kernel
+@helper
 def cut(state: State, first: int, end: int) -> None:
     """Remove the stops from ``first`` up to, but not including, ``end`` of a withdrawn route."""
     route = state.route[state.stop[first].route]
@@ -108,7 +109,7 @@ def cut(state: State, first: int, end: int) -> None:
     route.size -= end - first
 
 
-@kernel
+@helper
 def settle(state: State, index: int) -> None:
     """Enter a route that may break rules, less the exams and stops that it takes to obey them."""
     route = state.route[index]
@@ -131,7 +132,7 @@ def settle(state: State, index: int) -> None:
         cut(state, stop, stop + 1)
 
 
-@kernel
+@helper
 def trim(state: State) -> None:
     """Take back from a town's own stops the exams that chains now do there on their way."""
     for town in range(state.totals[0].towns):

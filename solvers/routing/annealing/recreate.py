@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...kernels import helper
 from .ledger import ENTER, WITHDRAW, capacity, copy_stop, count_chain, count_stop, post, settle
 from .shifting import find_room, top_up
-from .state import State, chance, kernel, new_mark
+from .state import State, chance, new_mark
 
 # The chance of overlooking the best position, which keeps the greedy choice from repeating itself.
 _BLINK = 0.02
@@ -16,7 +17,7 @@ _NEAR_TOWNS = 30
 _WAITING_TOWNS = 8
 
 
-@kernel
+@helper
 def _has_exams_for(state: State, before: int, town: int, after: int) -> bool:
     """Tell whether the towns concerned have the exams for the stops that an insertion makes."""
     direct = state.chain[before, town].previous < 0 and state.chain[town, after].previous < 0
@@ -32,7 +33,7 @@ def _has_exams_for(state: State, before: int, town: int, after: int) -> bool:
     return fits
 
 
-@kernel
+@helper
 def _room_with(state: State, index: int, before: int, town: int, after: int) -> int:
     """Return the room that a route would have with a stop in ``town`` between two nodes."""
     route = state.route[index]
@@ -44,13 +45,13 @@ def _room_with(state: State, index: int, before: int, town: int, after: int) -> 
     return int(capacity(state, hours, route.rate) - load)
 
 
-@kernel
+@helper
 def _split_cost(missing: int, room: int, split_km: float) -> float:
     """Guess what it will cost to serve elsewhere the exams that do not fit."""
     return 0.0 if room >= missing else split_km * (1.2 - room / missing)
 
 
-@kernel
+@helper
 def _new_route(state: State, town: int, split_km: float) -> tuple[int, float]:
     """Put the largest idle vehicle at the best depot. Return its first stop, or -1, and the cost."""
     idle, first, least_cost = -1, -1, np.inf
@@ -72,7 +73,7 @@ def _new_route(state: State, town: int, split_km: float) -> tuple[int, float]:
     return first, least_cost
 
 
-@kernel
+@helper
 def _best_place(state: State, town: int, opening_km: float, split_km: float, mark: int) -> int:
     """Return the stop before which one more stop in ``town`` costs least, or -1."""
     totals, missing, least = state.totals[0], state.node[town].missing, state.node[town].least
@@ -102,7 +103,7 @@ def _best_place(state: State, town: int, opening_km: float, split_km: float, mar
     return best
 
 
-@kernel
+@helper
 def serve(state: State, town: int, opening_km: float, split_km: float) -> None:
     """Serve a town's missing exams: at its present stops first, then at new ones.
 
@@ -143,7 +144,7 @@ def serve(state: State, town: int, opening_km: float, split_km: float) -> None:
         opening_km = max(opening_km, 0.0)
 
 
-@kernel
+@helper
 def line_up(state: State, centre: int) -> int:
     """List the towns to serve in ``order``, by one of four rules, and count them."""
     nodes, count, waiting, rule = state.node, 0, 0, chance(state)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...kernels import helper
 from .ledger import WITHDRAW, cut, post, settle
-from .state import State, chance, draw, kernel, new_mark
+from .state import State, chance, draw, new_mark
 
 _MEAN_REMOVED = 12.0
 _LONGEST_STRING = 10.0
@@ -13,7 +14,7 @@ _LONGEST_STRING = 10.0
 _ZERO, _ONE = np.int64(0), np.int64(1)
 
 
-@kernel
+@helper
 def _remove_string(state: State, stop: int, longest: float) -> None:
     """Cut a run of stops that covers ``stop``, at times sparing a run in its middle."""
     route = state.route[state.stop[stop].route]
@@ -26,7 +27,7 @@ def _remove_string(state: State, stop: int, longest: float) -> None:
     cut(state, first, first + head)
 
 
-@kernel
+@helper
 def remove_strings(state: State, centre: int, few: bool) -> None:
     """Remove a string from each of some routes that pass near ``centre``."""
     totals, mark = state.totals[0], new_mark(state)
@@ -50,14 +51,14 @@ def remove_strings(state: State, centre: int, few: bool) -> None:
             return
 
 
-@kernel
+@helper
 def _swap_stops(state: State, first: int, second: int) -> None:
     one, other = state.stop[first], state.stop[second]
     one.node, other.node = other.node, one.node
     one.exams, other.exams = other.exams, one.exams
 
 
-@kernel
+@helper
 def _swap_tails(state: State, first: int, second: int) -> None:
     """Exchange what two routes do after these two stops."""
     one, other = state.route[state.stop[first].route], state.route[state.stop[second].route]
@@ -72,7 +73,7 @@ def _swap_tails(state: State, first: int, second: int) -> None:
         state.stop[other.start + other.size + 1].node = state.stop[other.start].node
 
 
-@kernel
+@helper
 def _reverse_part(state: State, stop: int, near: int) -> None:
     """Reverse the run that makes two stops of a route neighbours, or else its head, its tail or all of it."""
     route = state.route[state.stop[stop].route]
@@ -85,7 +86,7 @@ def _reverse_part(state: State, stop: int, near: int) -> None:
         _swap_stops(state, first + step, last - step)
 
 
-@kernel
+@helper
 def reshape(state: State, centre: int) -> None:
     """Make a change that stop-by-stop insertion seldom would."""
     totals, kind = state.totals[0], chance(state)

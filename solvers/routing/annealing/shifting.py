@@ -5,11 +5,12 @@ This is what turns the split into a decision: it is a flow along a tree of route
 
 from __future__ import annotations
 
+from ...kernels import helper
 from .ledger import add_exams, movable
-from .state import State, kernel, new_mark
+from .state import State, new_mark
 
 
-@kernel
+@helper
 def find_room(state: State, root: int, mark: int) -> int:
     """Return the exams that route ``root`` could hand on, and leave the tree that takes them in ``queue``.
 
@@ -53,7 +54,7 @@ def find_room(state: State, root: int, mark: int) -> int:
     return int(routes[root].spare)
 
 
-@kernel
+@helper
 def top_up(state: State, stop: int, mark: int) -> None:
     """Do at a stop as many of its town's missing exams as room can be made for."""
     routes, root = state.route, state.stop[stop].route

@@ -6,53 +6,39 @@ and run much faster than many narrow ones.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from ....compiled import Function, compiled_with
-
-# The search never allocates, so it needs no reference counts.
-_LEAN = {"_nrt": False, "error_model": "numpy"}
-entry_point = compiled_with(**_LEAN)
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that only compiled code calls. Without Python wrappers it compiles sooner."""
-    return cast("Function", numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_LEAN)(function))
-
+from ...kernels import helper, record
 
 # The route table holds three copies of the fleet, one after the other.
 CURRENT, KEPT, BEST = range(3)
 
-
-def _record(whole: str, real: str = "") -> np.dtype[Any]:
-    return np.dtype(
-        [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
-    )
-
-
 # ``previous`` is the last town that the chain serves on its way, or -1; ``exams`` is what it does there.
-CHAIN = _record("previous exams", "hours")
+CHAIN = record("previous", "exams", real=("hours",))
 # ``stops`` counts the town's own stops, listed from ``first_stop``, and those of chains.
 # ``order`` and ``key`` are a list of towns to serve that borrows the table's rows.
-NODE = _record(
-    "least most_stops missing missing_before stops first_stop vehicles_left seen order", "depot_km key"
+NODE = record(
+    *("least", "most_stops", "missing", "missing_before", "stops", "first_stop", "vehicles_left", "seen"),
+    "order",
+    real=("depot_km", "key"),
 )
 # A route is the stops from ``start``: its depot, ``size`` towns, and the depot again. ``room`` is the exams
 # that still fit. ``seen``, ``near`` and ``exhausted`` are marks; see ``new_mark``.
-ROUTE = _record(
-    "start size load room changed seen near exhausted queue from_stop to_stop spare", "rate km hours"
+ROUTE = record(
+    *("start", "size", "load", "room", "changed", "seen", "near", "exhausted"),
+    *("queue", "from_stop", "to_stop", "spare"),
+    real=("rate", "km", "hours"),
 )
 # ``next`` is the town's next stop, or -1.
-STOP = _record("node exams route next")
+STOP = record("node", "exams", "route", "next")
 # ``excess_stops`` are those beyond what their towns have exams for.
 # ``exam_price`` is the km that the search would drive to serve one more exam.
-TOTALS = _record(
-    "towns vehicles longest saves_vehicles random marks excess_stops "
-    "missing used stops best_missing best_used",
-    "year_hours leg_km opening_km exam_price km best_km",
+TOTALS = record(
+    *("towns", "vehicles", "longest", "saves_vehicles", "random", "marks", "excess_stops"),
+    *("missing", "used", "stops", "best_missing", "best_used"),
+    real=("year_hours", "leg_km", "opening_km", "exam_price", "km", "best_km"),
 )
 
 
@@ -69,7 +55,7 @@ class State(NamedTuple):
     totals: Any
 
 
-@kernel
+@helper
 def chance(state: State) -> float:
     """Draw from (0, 1) with Lehmer's generator, which each search carries with it."""
     totals = state.totals[0]
@@ -77,13 +63,13 @@ def chance(state: State) -> float:
     return float(totals.random / 2147483647)
 
 
-@kernel
+@helper
 def draw(state: State, low: int | np.int64, high: int) -> int:
     """Draw a whole number from ``low`` to ``high``, both included."""
     return int(low + chance(state) * (high - low + 1))
 
 
-@kernel
+@helper
 def new_mark(state: State) -> int:
     """Return a number that no mark holds yet, which clears them all for its user."""
     state.totals[0].marks += 1

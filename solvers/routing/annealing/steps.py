@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 
+from ...kernels import helper, kernel
 from .ledger import ENTER, WITHDRAW, copy_stop, post, settle, trim
 from .recreate import line_up, serve
 from .ruin import remove_strings, reshape
-from .state import BEST, KEPT, State, chance, entry_point, kernel
+from .state import BEST, KEPT, State, chance
 
 _RESHAPE_CHANCE = 0.15
 _NEW_ROUTE_CHANCE = 0.1
@@ -17,7 +18,7 @@ _PASSES = 3
 _SAME_KM = 1e-7
 
 
-@kernel
+@helper
 def _add_up(state: State) -> None:
     totals = state.totals[0]
     missing, used, stops, km = 0, 0, 0, 0.0
@@ -30,7 +31,7 @@ def _add_up(state: State) -> None:
     totals.missing, totals.used, totals.stops, totals.km = missing, used, stops, km
 
 
-@kernel
+@helper
 def _move_to_best_depots(state: State) -> None:
     for index in range(state.totals[0].vehicles):
         route = state.route[index]
@@ -51,7 +52,7 @@ def _move_to_best_depots(state: State) -> None:
             settle(state, index)
 
 
-@kernel
+@helper
 def _copy_route(state: State, source_index: int, target_index: int) -> None:
     source, target = state.route[source_index], state.route[target_index]
     for position in range(source.size + 2):
@@ -59,7 +60,7 @@ def _copy_route(state: State, source_index: int, target_index: int) -> None:
     target.size, target.rate = source.size, source.rate
 
 
-@kernel
+@helper
 def _finish_step(state: State, accepted: bool) -> None:
     """Keep the changed routes, or put back those kept before."""
     totals = state.totals[0]
@@ -76,7 +77,7 @@ def _finish_step(state: State, accepted: bool) -> None:
         state.node[town].missing_before = state.node[town].missing
 
 
-@kernel
+@helper
 def _record_if_best(state: State) -> None:
     """Make the routes the best if they serve more, or as much with fewer vehicles or km."""
     totals = state.totals[0]
@@ -94,7 +95,7 @@ def _record_if_best(state: State) -> None:
             _copy_route(state, index, BEST * totals.vehicles + index)
 
 
-@entry_point
+@kernel
 def anneal(state: State, steps: int, temperature: float, fresh: bool) -> int:
     """Ruin and recreate ``steps`` times. Return how often the routes kept served as much as the best.
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..problem import Floats, Integers, Plan, Problem
+from ...arrays import Floats, Integers
+from ..problem import Plan, Problem
 
 # A town is offered a stop on this many routes, those with the shortest detours.
 _ROUTES_PER_TOWN = 2

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import mip
+from ...arrays import Floats, Integers, Mask, total_by
 from ...budget import Budget
 from ...coverage import problem as coverage
 from ...coverage.allocation import allocate
 from ...coverage.formulation import Formulation
-from ..problem import Flags, Floats, Integers, Plan, Problem, Route
+from ..problem import Plan, Problem, Route
 from .offers import depot_km, make_offers
 
 # Prices in km. An exam left to the vehicles costs a little, so that an allowed loss is not spent for nothing.
@@ -37,15 +38,15 @@ class Pair:
 
 def remainder_of(problem: coverage.Problem, plan: coverage.Plan) -> Integers:
     """Return the exams that a fixed plan leaves in each town."""
-    return problem.demand - coverage.total_by(problem.town, plan.exams, problem.town_count)
+    return problem.demand - total_by(problem.town, plan.exams, problem.town_count)
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
     """The towns where stops may come and go, and the sites whose units may change."""
 
-    towns: Flags
-    sites: Flags
+    towns: Mask
+    sites: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,10 +142,10 @@ class _JointModel:
         self._vehicles_keep_to_their_hours()
         model.add_row(np.concatenate([self._driven, self._lone]), upper=self._mobile.most_vehicles)
 
-    def _works(self) -> Flags:
+    def _works(self) -> Mask:
         return np.array([offer.exams != 0 for offer in self._offers], dtype=bool)
 
-    def _hold_units(self, held: Flags) -> None:
+    def _hold_units(self, held: Mask) -> None:
         units = np.minimum(self._pair.fixed.units, self._problem.useful)[held]
         self.model.lower[self._fixed.units[held]] = self.model.upper[self._fixed.units[held]] = units
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ....interface.errors import TimeLimitError
+from ...arrays import total_by
 from ...budget import Budget
 from ...coverage import problem as coverage
 from ...coverage.solve import solve as solve_coverage
@@ -42,7 +42,7 @@ def improve_together(problem: coverage.Problem, start: Pair, least_served: int, 
 
 
 def beats(pair: Pair, other: Pair) -> bool:
-    """Tell whether a pair is better. It never is if it serves fewer exams, or enlarges a free fleet."""
+    """Tell whether a pair is better. It never is with fewer exams, or with worse routes of a free fleet."""
     (unserved, *costs), (other_unserved, *other_costs) = (
         (int(each.unserved.sum()), *each.problem.rank(each.routes)[1:]) for each in (pair, other)
     )
@@ -73,17 +73,9 @@ class _Worker:
             )
             model_of = replace(best, routes=bridged) if 0 < len(bridged) < len(best.routes) else best
 
-        seconds = (
-            max(_PROPOSAL_SECONDS, _PROPOSAL_SHARE * budget.seconds)
-            if budget.iterations is None
-            else math.inf
-        )
+        seconds = budget.share(max(_PROPOSAL_SECONDS, _PROPOSAL_SHARE * budget.seconds)).seconds
         proposal = propose(
-            self.problem,
-            model_of,
-            self.least_served,
-            self._window(model_of),
-            Budget(min(seconds, budget.remaining), seed),
+            self.problem, model_of, self.least_served, self._window(model_of), Budget(seconds, seed)
         )
         resized = self.window_towns * (_WINDOW_STEP if proposal.is_easy else 1 / _WINDOW_STEP**2)
         self.window_towns = max(_SMALLEST_WINDOW, min(resized, self.problem.town_count))
@@ -104,7 +96,7 @@ class _Worker:
         nearness = np.minimum(trips.between(centres, each)[0], trips.between(each, centres)[0]).min(axis=0)
         towns = np.zeros(count, dtype=bool)
         towns[np.lexsort((generator.random(count), nearness))[: round(self.window_towns)]] = True
-        in_reach = coverage.total_by(problem.site, towns[problem.town], problem.site_count) > 0
+        in_reach = total_by(problem.site, towns[problem.town], problem.site_count) > 0
         sites = np.where(problem.home >= 0, towns[problem.home], in_reach)
         return Window(towns, sites & self.moves_units)
 
