@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..interface.states import STATES
+from ..interface.text import plain_words
 from .places import Places
 from .tables import Table
-from .tables.cells import id_of, plain_words, text_of
+from .tables.cells import id_of, text_of
 from .tables.columns import each_cell
 from .titles import selections
 

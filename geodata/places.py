@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
-from ..interface.common import ReadingOptions, TownsOptions
+from ..interface.common import NAME_FIELDS, ReadingOptions, TownsOptions
 from ..interface.errors import InputError
 from ..interface.options import SourceLike
 from ..interface.progress import Progress
@@ -22,7 +22,6 @@ from .earth import Coordinates
 from .positions import Positions, Shapes, locate
 from .tables import Table, limits, read_table
 
-NAME_FIELDS = ("name", "nome", "nm_mun", "nome_municipio", "municipio")
 # All that any solver job writes to its towns.
 PLAN_FIELDS = (
     *("served", "unserved", "coverage", "reason", "mean_km"),

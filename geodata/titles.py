@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 
 from ..interface.errors import InputError
-from ..interface.text import list_some, tr
+from ..interface.text import list_some, plain_words, tr
 from .tables import Table
-from .tables.cells import plain_words
 
 _SIDRA_LINE = re.compile(r"^(Sexo|Idade|Grupo de idade) - ")
 _LAYOUT_LINE = re.compile(r"([^:]+?) (?:por|segundo) ([^:]*Munic[^:]*)", re.IGNORECASE)

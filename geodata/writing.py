@@ -11,8 +11,8 @@ from pathlib import Path
 import pandas as pd
 import pyogrio
 
+from ..interface.files import draft_of, is_database, put_in_place, replacing, write_failure
 from ..interface.text import tr
-from .files import draft_of, is_database, put_in_place, replacing, write_failure
 from .positions import SEAT_FIELDS
 
 _LOCK_WAIT_SECONDS = 3

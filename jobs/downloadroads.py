@@ -7,7 +7,6 @@ import shapely
 
 from ..geodata.areas import STATE_BOXES, Box, regions_of
 from ..geodata.earth import WGS84, reproject
-from ..geodata.files import replacing
 from ..geodata.positions import locate
 from ..geodata.roads.extracts import roads_of_region
 from ..geodata.roads.osm import Osm, merge
@@ -16,6 +15,7 @@ from ..geodata.roads.profile import KEYS
 from ..geodata.roads.services import download_area, find_place
 from ..geodata.tables import Table, read_table
 from ..interface.errors import InputError
+from ..interface.files import replacing
 from ..interface.progress import Progress
 from ..interface.specs.downloadroads import SPEC, DownloadRoadsOptions
 from ..interface.text import tr

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..geodata.files import replacing
+from ..interface.files import replacing
 from ..interface.progress import Progress
 from ..interface.specs.report import SPEC, ReportOptions
 from ..interface.text import tr

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from .. import keys
 from ..keys import NO_TOWN, towns_of_codes
 from ..places import Places
 from ..tables import Table
-from ..tables.cells import plain_words
 from ..tables.columns import each_cell
 from .tally import Tally
 

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from .. import titles
 from ..joining import JoinRules
 from ..places import Places
 from ..tables import Table
-from ..tables.cells import plain_words
 from .cnes import HOSPITAL_TYPES
 from .listings import fields_named, is_located, join_listing, other_fields, parts_of_total, tally_listing
 from .tally import Tally

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...interface.progress import Progress
+from ...interface.text import plain_words
 from .. import keys
 from ..joining import Join, JoinRules, ambiguity, join_rows
 from ..places import Places
 from ..positions import coordinate_fields
 from ..tables import Table
-from ..tables.cells import plain_words
 from ..titles import PART_OF_STATE, selections
 from .tally import Numbers, Tally
 

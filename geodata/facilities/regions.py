@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from .. import keys
 from ..joining import JoinRules
 from ..keys import NO_TOWN
 from ..places import Places
 from ..tables import Table
-from ..tables.cells import plain_words
 from .listings import join_listing
 
 _REGION = re.compile(

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from .. import titles
 from ..joining import Join
 from ..keys import NO_TOWN
 from ..tables import Table
-from ..tables.cells import plain_words
 from .listings import other_fields, parts_of_total
 from .unit_fields import (
     EXISTING,

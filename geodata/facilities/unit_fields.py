@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from .. import titles
 from ..tables import Table
-from ..tables.cells import plain_words
 from .listings import fields_named, is_located
 
 PUBLIC = re.compile(r"\b(?:sus|disponive(?:l|is)|disp|(?<!administracao )(?<!empresa )public[oa]?s?)\b")

@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from .. import titles
 from ..joining import JoinRules
 from ..keys import NO_TOWN
 from ..places import Places
 from ..tables import Table
-from ..tables.cells import plain_words
 from .listings import fields_named, is_located, join_listing, other_fields, tally_listing
 from .tally import Numbers, Tally
 from .unit_checks import check_kinds, check_one_period, check_public, refuse_repeats

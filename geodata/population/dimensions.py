@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from ..keys import tract_field
 from ..tables import Table
-from ..tables.cells import plain_words
 from ..tables.sidra import VALUE_FIELD
 from . import labels
 from .groups import OLDEST

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ..tables.cells import plain_words
+from ...interface.text import plain_words
 from .groups import MEN, OLDEST, PEOPLE, WOMEN, Group
 
 Ages = tuple[int, int]

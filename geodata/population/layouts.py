@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from ...interface.errors import InputError
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from ..tables import Table
-from ..tables.cells import plain_words, text_of
+from ..tables.cells import text_of
 from ..tables.columns import distinct, each_cell
 from ..tables.sidra import VALUE_FIELD
 from ..titles import selections, year_in_title

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...interface.progress import Progress
-from ...interface.text import list_some, tr
+from ...interface.text import list_some, plain_words, tr
 from ..tables import Table
-from ..tables.cells import plain_words
 from ..titles import PART_OF_STATE, layout_in_title, selections, title_lines
 from . import labels
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import osmium
 
+from ...interface.files import draft_of
 from ...interface.progress import Progress
-from ..files import draft_of
 from .limits import damaged
 from .osm import Osm, keep_ways
 from .overpass import check_remark

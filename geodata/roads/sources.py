@@ -12,11 +12,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...interface.errors import InputError
+from ...interface.files import SQLITE_MARK
 from ...interface.options import SourceLike, flag_of
 from ...interface.progress import Progress
 from ...interface.text import tr
 from ...interface.travel import NetworkOptions
-from ..files import SQLITE_MARK
 from ..tables import read_table
 from ..tables.decoding import evident_encoding
 from . import limits

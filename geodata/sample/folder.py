@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...interface.errors import InputError
+from ...interface.files import check_writable, replacing
 from ...interface.text import list_some, tr
-from ..files import check_writable, replacing
 
 # The checksums of what was written, by which a later run knows its own files.
 _RECORD = ".alcance-sample"

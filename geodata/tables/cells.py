@@ -13,7 +13,6 @@ _ESCAPED = re.compile(r"'[\d=+@-]")
 _ZERO_FRACTION = re.compile(r"(-?\d+)[.,]0+")
 _GROUPED_ID = re.compile(r"[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})+")
 _SCIENTIFIC = re.compile(r"(\d)[.,](\d+)[eE]\+(\d{1,2})")
-_NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
 
 
 def text_of(cell: object) -> str:
@@ -57,10 +56,3 @@ def is_blank(text: str) -> bool:
 def has_lost_digits(identifier: str) -> bool:
     """Say whether a spreadsheet rounded a long code to something like 3,1062E+14."""
     return "+" in identifier and _SCIENTIFIC.fullmatch(identifier) is not None
-
-
-def plain_words(text: str) -> str:
-    """Return lower-case words without accents or punctuation, for comparing names."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return _NOT_ALPHANUMERIC.sub(" ", bare).strip()

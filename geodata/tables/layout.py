@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...interface.errors import InputError
-from ...interface.text import tr
-from .cells import is_blank, plain_words, text_of
+from ...interface.text import plain_words, tr
+from .cells import is_blank, text_of
 from .columns import is_filled, name_fields, without_unused
 from .numerals import MISSING, is_numeral
 from .table import Table

@@ -14,9 +14,9 @@ from pathlib import Path, PurePosixPath
 
 from ...interface.common import ReadingOptions
 from ...interface.errors import InputError
+from ...interface.files import SQLITE_MARK
 from ...interface.options import SourceLike
 from ...interface.text import tr
-from ..files import SQLITE_MARK
 from . import limits
 from .archives import choose_part, gunzip, open_archive, read_member
 from .dbase import read_dbase, unpack_dbc

@@ -11,9 +11,10 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from ...interface.text import plain_words
 from . import limits
 from .archives import choose_part, native_faults, open_archive, read_member
-from .cells import plain_words, text_of
+from .cells import text_of
 from .faults import no_rows
 from .layout import ROWS_SEARCHED, build_table, find_header
 from .sidra import is_sidra, unstack

@@ -14,8 +14,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...interface.errors import InputError
-from ...interface.text import list_some, tr
-from .cells import has_lost_digits, id_of, is_blank, plain_words, text_of
+from ...interface.text import list_some, plain_words, tr
+from .cells import has_lost_digits, id_of, is_blank, text_of
 from .columns import distinct, each_cell, number_column, without_unused
 from .faults import no_rows
 from .numerals import MISSING, Numerals, read_numerals, settle_mark

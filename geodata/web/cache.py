@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...interface.errors import AlcanceError, InputError
+from ...interface.files import replacing
 from ...interface.progress import Progress
-from ..files import replacing
 from .client import Answer, Retry, fetch
 
 CACHE_VARIABLE = "ALCANCE_CACHE"

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import requests
 
+from ...interface.files import check_writable, write_failure
 from ...interface.progress import Progress
 from ...interface.text import tr
-from ..files import check_writable, write_failure
 from ..tables.limits import MEGABYTE
 from .client import (
     BLOCK_BYTES,

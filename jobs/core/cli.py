@@ -13,9 +13,9 @@ import traceback
 from pathlib import Path
 from typing import NoReturn
 
-from ...geodata.files import remove_drafts
 from ...interface.about import version
 from ...interface.errors import AlcanceError, InputError
+from ...interface.files import remove_drafts
 from ...interface.options import Options
 from ...interface.progress import Progress
 from ...interface.spec import JobSpec

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...geodata.files import check_writable
 from ...interface.errors import InputError
+from ...interface.files import check_extension, check_writable
 from ...interface.kinds import Destination
 from ...interface.options import Options, flag_of
 from ...interface.spec import JobSpec
@@ -56,7 +56,7 @@ def check_targets(targets: Sequence[Target], spec: JobSpec, options: Options) ->
                 )
             )
         tables = target.tables(spec)
-        _check_extension(target.path, ("gpkg", "csv") if len(tables) == 1 else ("gpkg",))
+        check_extension(target.path, ("gpkg", "csv") if len(tables) == 1 else ("gpkg",))
         check_writable(target.path)
         _check_inputs_are_safe(target.path, options, None if target.is_csv else [t.lower() for t in tables])
         for table, layer in tables.items():
@@ -72,17 +72,9 @@ def check_destinations(options: Options) -> None:
     for name, declared in options.declared.items():
         path = getattr(options, name)
         if isinstance(declared.kind, Destination) and path is not None and not declared.kind.folder:
-            _check_extension(path, declared.kind.extensions)
+            check_extension(path, declared.kind.extensions)
             check_writable(path)
             _check_inputs_are_safe(path, options, None)
-
-
-def _check_extension(path: Path, extensions: tuple[str, ...]) -> None:
-    endings = tuple("." + extension.lstrip(".") for extension in extensions)
-    if endings and not path.name.lower().endswith(endings):
-        raise InputError(
-            tr("The output {path} must end in {endings}.", path=path, endings=tr(" or ").join(endings))
-        )
 
 
 def _check_inputs_are_safe(path: Path, options: Options, written_layers: Collection[str] | None) -> None:

@@ -13,6 +13,7 @@ from ...geodata.earth import WGS84
 from ...geodata.positions import locate
 from ...geodata.tables import read_table
 from ...interface.errors import InputError
+from ...interface.files import is_database
 from ...interface.options import SourceLike
 from ...interface.saved.result import SHAPE, Row, SavedResult, load_result
 from ...interface.text import tr
@@ -49,9 +50,7 @@ def read_boundaries(source: SourceLike) -> list[Row]:
 
 
 def _layers_of(path: Path) -> set[str]:
-    with path.open("rb") as file:
-        is_geopackage = file.read(16) == b"SQLite format 3\0"
-    return {name for name, _ in pyogrio.list_layers(path)} if is_geopackage else set()
+    return {name for name, _ in pyogrio.list_layers(path)} if is_database(path) else set()
 
 
 def _rows(frame: pd.DataFrame) -> list[Row]:

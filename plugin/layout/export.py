@@ -2,55 +2,39 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QSize
 
-from ...interface.errors import AlcanceError, InputError
+from ...interface.files import check_extension, check_writable, replacing, write_failure
 from ...interface.text import tr
-from ...interface.unfinished import unfinished_path
 from ..child import CancelledError
 
 
 def check_export(path: Path) -> None:
     """Refuse, before anything is added to the project, a file that cannot be exported."""
-    if path.suffix.lower() not in (".pdf", ".png"):
-        raise InputError(
-            tr(
-                "The output {path} must end in {endings}.",
-                path=path,
-                endings=tr(" or ").join((".pdf", ".png")),
-            )
-        )
-    if path.is_dir():
-        raise InputError(tr("{path} is a folder: name a file to write.", path=path))
-    if path.exists() and not path.stat().st_mode & 0o222:
-        raise InputError(tr("{path} is read-only: choose another output.", path=path))
+    check_extension(path, ("pdf", "png"))
+    check_writable(path)
 
 
 def export(layout: QgsPrintLayout, path: Path, dpi: int, feedback: QgsProcessingFeedback) -> None:
-    """Write every page: into one PDF file, or each into a PNG file."""
-    drafts: dict[Path, Path] = {}
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    """Write every page: into one PDF file, or each into a PNG file. None is replaced until all are drawn."""
+    with ExitStack() as files:
+
+        def draft_for(file: Path) -> Path:
+            return files.enter_context(replacing(file))
+
         if path.suffix.lower() == ".pdf":
-            drafts[path] = unfinished_path(path)
-            saved = _to_pdf(layout, drafts[path], feedback)
+            saved = _to_pdf(layout, draft_for(path), feedback)
         else:
-            saved = _to_images(layout, path, drafts, dpi, feedback)
+            saved = _to_images(layout, path, draft_for, dpi, feedback)
         if feedback.isCanceled():
             raise CancelledError
         if not saved:
-            raise OSError(tr("QGIS could not export it"))
-        for file, draft in drafts.items():
-            draft.replace(file)
-    except OSError as error:
-        cause = error.strerror or str(error)
-        raise AlcanceError(tr("{path} could not be written ({cause}).", path=path, cause=cause)) from error
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            raise write_failure(path, tr("QGIS could not export it"))
 
 
 def _to_pdf(layout: QgsPrintLayout, draft: Path, feedback: QgsProcessingFeedback) -> bool:
@@ -67,7 +51,11 @@ def _to_pdf(layout: QgsPrintLayout, draft: Path, feedback: QgsProcessingFeedback
 
 
 def _to_images(
-    layout: QgsPrintLayout, path: Path, drafts: dict[Path, Path], dpi: int, feedback: QgsProcessingFeedback
+    layout: QgsPrintLayout,
+    path: Path,
+    draft_for: Callable[[Path], Path],
+    dpi: int,
+    feedback: QgsProcessingFeedback,
 ) -> bool:
     atlas = layout.atlas()
     in_atlas = atlas.enabled() and atlas.beginRender()
@@ -79,9 +67,8 @@ def _to_images(
         if in_atlas:
             atlas.seekTo(page)
         file = path.with_name(f"{path.stem}_{page + 1:0{len(str(count))}}{path.suffix}") if page else path
-        drafts[file] = unfinished_path(file)
         # exportToImage would also try to georeference the PNG, and print GDAL's refusal.
-        saved = QgsLayoutExporter(layout).renderPageToImage(0, QSize(), dpi).save(str(drafts[file]))
+        saved = QgsLayoutExporter(layout).renderPageToImage(0, QSize(), dpi).save(str(draft_for(file)))
         feedback.setProgress(100 * (page + 1) / count)
     if in_atlas:
         atlas.endRender()

@@ -11,7 +11,15 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from support.faults import contents_of
-from support.processing import Dialog, line_of_towns, memory_layer, rows_of, run_algorithm, run_and_load
+from support.processing import (
+    Dialog,
+    legend_of,
+    line_of_towns,
+    memory_layer,
+    rows_of,
+    run_algorithm,
+    run_and_load,
+)
 
 from alcance.plugin.comparing import insert_by_height
 
@@ -28,10 +36,6 @@ def tables_of(path):
         return {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")} - {
             "layer_styles"
         }
-
-
-def legend_of(layer):
-    return [item.label() for item in layer.renderer().legendSymbolItems()]
 
 
 def test_results_are_named_styled_and_stacked_with_sites_on_top(project, cover):

@@ -1,8 +1,4 @@
-from support.processing import line_of_towns, run_and_load
-
-
-def legend_of(layer):
-    return [item.label() for item in layer.renderer().legendSymbolItems()]
+from support.processing import legend_of, line_of_towns, run_and_load
 
 
 def test_a_plan_saved_as_a_shapefile_still_shows_what_mobile_units_serve(tmp_path):

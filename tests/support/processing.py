@@ -92,6 +92,10 @@ def rows_of(layer, *fields):
     return sorted(tuple(feature[field] for field in fields) for feature in layer.getFeatures())
 
 
+def legend_of(layer):
+    return [item.label() for item in layer.renderer().legendSymbolItems()]
+
+
 def line_of_towns(folder):
     """Return towns a, b, c at 50 km steps and d far beyond, as a projected layer, and their matrix file."""
     km = {"a": 0, "b": 50, "c": 100, "d": 250}

@@ -8,9 +8,9 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..interface.errors import AlcanceError, InputError
-from ..interface.text import tr
-from ..interface.unfinished import remove_unfinished, unfinished_path
+from .errors import AlcanceError, InputError
+from .text import tr
+from .unfinished import remove_unfinished, unfinished_path
 
 # How every GeoPackage starts.
 SQLITE_MARK = b"SQLite format 3\0"
@@ -38,6 +38,15 @@ def check_writable(path: Path) -> None:
     for target in (folder, path):
         if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
             raise InputError(tr("{path} is read-only: choose another output.", path=target))
+
+
+def check_extension(path: Path, extensions: tuple[str, ...]) -> None:
+    """Refuse an output that ends in none of ``extensions``, if there are any."""
+    endings = tuple("." + extension.lstrip(".") for extension in extensions)
+    if endings and not path.name.lower().endswith(endings):
+        raise InputError(
+            tr("The output {path} must end in {endings}.", path=path, endings=tr(" or ").join(endings))
+        )
 
 
 def write_failure(path: Path, cause: object) -> AlcanceError:
