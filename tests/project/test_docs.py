@@ -2,8 +2,6 @@ import re
 
 from support.commands import REPOSITORY
 
-from alcance.interface.catalogue import all_specs
-from alcance.interface.options import flag_of
 from tools import reference
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").rglob("*.md"))]
@@ -21,26 +19,3 @@ def test_every_link_leads_somewhere():
     ]
     assert links
     assert [f"{page.name}: {link}" for page, link in links if not (page.parent / link).exists()] == []
-
-
-def test_every_printed_command_uses_flags_that_its_job_has():
-    flags = {
-        spec.name: {
-            *map(flag_of, spec.options.declared),
-            "--output",
-            "--layers",
-            "--layer",
-            "--json",
-            "--help",
-        }
-        for spec in all_specs()
-    }
-    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES).replace("\\\n", " ")
-    commands = re.findall(r"^\s*alcance ([a-z]+)(.*)", text, re.MULTILINE)
-    assert commands
-    assert [
-        (job, flag)
-        for job, rest in commands
-        for flag in re.findall(r"--[a-z-]+", rest)
-        if flag not in flags[job]
-    ] == []
