@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # numba compiles a kernel again for each literal that it is given, unless one of these wraps the literal.
 plain_int = cast("Callable[[int], int]", np.int64)
 plain_bool = cast("Callable[[bool], bool]", np.bool_)
-_SIBLING_IMPORT = re.compile(rb"^from \.(\w+) import", re.MULTILINE)
+_NEAR_IMPORT = re.compile(rb"^from (\.+)(\w+) import", re.MULTILINE)
 
 
 def compiled_with(**options: Any) -> Callable[[Function], Function]:
@@ -98,13 +98,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 @cache
 def _fingerprint(module: Path) -> str:
-    """Digest a module and all that it imports from its own folder, whose helpers and constants it embeds."""
+    """Digest a module and all that it imports from its folder or those above, which its kernels embed."""
     sources, pending = {}, [module]
     while pending:
         path = pending.pop()
         if path not in sources and path.is_file():
             sources[path] = path.read_bytes()
             pending += [
-                path.with_name(f"{name.decode()}.py") for name in _SIBLING_IMPORT.findall(sources[path])
+                path.parents[len(dots) - 1] / f"{name.decode()}.py"
+                for dots, name in _NEAR_IMPORT.findall(sources[path])
             ]
     return hashlib.sha256(b"".join(sources.values())).hexdigest()

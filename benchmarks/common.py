@@ -51,14 +51,25 @@ def measure(command: Sequence[object], env: Mapping[str, str] | None = None) -> 
         return Measured(seconds, usage.ru_maxrss / 1024, stdout.read())
 
 
-def measure_alcance(job: str, **options: object) -> Measured:
-    """Measure ``alcance JOB --json`` with the keywords as flags."""
-    flags = [
+def flags_of(options: Mapping[str, object]) -> list[str]:
+    """Spell keywords as flags."""
+    return [
         "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
         for name, value in options.items()
         if value is not None and value is not False
     ]
-    return measure([*ALCANCE, job, *flags, "--json"])
+
+
+def measure_alcance(job: str, **options: object) -> Measured:
+    """Measure ``alcance JOB --json`` with the keywords as flags."""
+    return measure([*ALCANCE, job, *flags_of(options), "--json"])
+
+
+def check_plan(kind: str, plan: Path, rules: Mapping[str, object]) -> Any:
+    """Return the totals that the data's independent checker recomputes. A broken rule raises."""
+    return measure(
+        [sys.executable, DATA.parent / "tools" / "check_plan.py", kind, plan, *flags_of(rules)]
+    ).summary
 
 
 def peer_python(name: str, *requirements: str) -> Path:

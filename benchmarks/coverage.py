@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from .common import DATA, Measured, measure, measure_alcance, print_table
+from .common import DATA, Measured, check_plan, measure, measure_alcance, print_table
 
 Row = dict[str, object]
 STATES = {"AP": 6, "CE": 87, "MA": 46, "PI": 51, "PR": 176, "RJ": 184, "RO": 22}
@@ -36,12 +36,7 @@ def checked_run(rules: dict[str, Any], **search: Any) -> Measured:
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder) / "plan.gpkg"
         run = measure_alcance("maxcoverage", **rules, **search, output=plan)
-        flags = [f"--{name.replace('_', '-')}={value}" for name, value in rules.items()]
-        checker = DATA.parent / "tools" / "check_plan.py"
-        if (
-            measure([sys.executable, checker, "coverage", plan, *flags]).summary["served"]
-            != run.summary["served"]
-        ):
+        if check_plan("coverage", plan, rules)["served"] != run.summary["served"]:
             raise RuntimeError("the checker counts other exams than the summary")
     return run
 

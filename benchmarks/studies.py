@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pyogrio
 
-from .common import ALCANCE, DATA, measure_alcance, print_table
+from .common import ALCANCE, DATA, flags_of, measure_alcance, print_table
 
 Row = dict[str, object]
 CANCEL_AFTER_SECONDS = 12
@@ -48,8 +48,7 @@ def study(job: str, table: str, state: str, output: Path, *notes: str, **options
 def cancel(output: Path) -> Row:
     """Interrupt the longest study, and time what follows until the process has gone."""
     options = {**inputs("MG"), "keep_field": "units", "output": output}
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-    with subprocess.Popen([*ALCANCE, "investment", *flags], stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen([*ALCANCE, "investment", *flags_of(options)], stderr=subprocess.DEVNULL) as process:
         time.sleep(CANCEL_AFTER_SECONDS)
         started = time.perf_counter()
         process.send_signal(signal.SIGINT)

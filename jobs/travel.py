@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from ..geodata.earth import from_lonlat
-from ..geodata.matrix.pairs import Cutoff, Floats, Indexes, Pairs, check_pair_count, join_pairs
+from ..geodata.matrix.pairs import Cutoff, Indexes, Pairs, join_pairs
 from ..geodata.matrix.reach import check_reach
 from ..geodata.matrix.reading import read_matrix
 from ..geodata.places import Places
@@ -54,17 +54,6 @@ class Travel:
             int(numbers.max(initial=0)) for numbers in (starts, ends, trips.origin, trips.destination)
         )
         return trips.renumbered(_positions(starts, count), _positions(ends, count)).in_order()
-
-    def dense(self, origins: Places, destinations: Places, cost: str = "km") -> Floats:
-        """Return km or minutes, a row for each origin; what is unreachable is infinite."""
-        check_pair_count(len(origins) * len(destinations))
-        pairs = self.pairs(origins, destinations)
-        values = {"km": pairs.km, "minutes": pairs.minutes}[cost]
-        if values is None:
-            raise _no_minutes()
-        table = np.full((len(origins), len(destinations)), np.inf)
-        table[pairs.origin, pairs.destination] = values
-        return table
 
     def lines(
         self, origins: Places, origin_indexes: ArrayLike, destinations: Places, destination_indexes: ArrayLike

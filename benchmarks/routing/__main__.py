@@ -6,7 +6,6 @@ python -m benchmarks.routing [states] [cordeau] [large] [joint], or single cases
 from __future__ import annotations
 
 import argparse
-import sys
 import tempfile
 from pathlib import Path
 
@@ -25,7 +24,7 @@ from alcance.solvers.routing.solve import solve
 from alcance.solvers.routing.trips import Trips
 from alcance.solvers.routing.verify import verify
 
-from ..common import DATA, measure, measure_alcance, print_table
+from ..common import DATA, check_plan, measure_alcance, print_table
 from .peers import run_peers
 
 Row = dict[str, object]
@@ -57,10 +56,7 @@ def state_case(state: str, scale: float, folder: Path) -> list[Row]:
         "depot_field": "infrastructure",
     }
     run = measure_alcance("routemobile", **inputs, time_limit=20 * scale, output=plan)
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in inputs.items()]
-    checked = measure(
-        [sys.executable, DATA.parent / "tools" / "check_plan.py", "routes", plan, *flags]
-    ).summary
+    checked = check_plan("routes", plan, inputs)
     row = {
         "Case": state,
         "Served": f"{checked['served']:,} of {run.summary['demand']:,}",

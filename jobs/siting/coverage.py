@@ -168,15 +168,6 @@ def read_case(options: CoverageRulesOptions, towns: Places, progress: Progress) 
     )
 
 
-def cover(options: CoverageOptions, area: Area, travel: Travel, progress: Progress) -> Result:
-    """Place the units. ``travel`` is among ``area.places``, within ``reach.cutoffs`` of the radius."""
-    case = make_case(options, area, travel)
-    problem = case.problem(options.units)
-    result = case.result(problem, case.solve(problem, progress))
-    remark(area, options, result, progress)
-    return result
-
-
 def remark(area: Area, options: CoverageOptions, result: Result, progress: Progress) -> None:
     """Say why a plan is empty or leaves units over, which a map alone does not."""
     if not area.demand.any():

@@ -12,8 +12,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from .trips import Trips
 
-# Forgives the rounding of sums of hours, in exams. The compiled search embeds it, and its cache does not
-# follow this file: after a change, delete annealing/__pycache__.
+# Forgives the rounding of sums of hours, in exams.
 ROUNDING = 1e-7
 
 

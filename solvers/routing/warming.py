@@ -17,7 +17,7 @@ from .trips import Trips
 
 def prepare(progress: Progress) -> None:
     """Run the compiled loop on a problem of one town."""
-    message = tr("Preparing the route search, which is slow only the first time.")
+    message = tr("Compiling the search. This happens only once, and takes a few seconds.")
     stay = Trips.from_tables(np.zeros((1, 1)), np.zeros((1, 1)))
     problem = Problem(np.ones(1, dtype=np.int64), stay, np.zeros(1, dtype=np.int64))
     reach = find_reach(problem)

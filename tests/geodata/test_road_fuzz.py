@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.fuzzing import EDITS, edited, fuzz
-from support.roads import LOOP, LOOP_TOWNS, elements, line_layer, measure, to_pbf, way, write_osm
+from support.roads import LOOP, LOOP_TOWNS, elements, line_layer, measure, square_of, to_pbf, way, write_osm
 
 from alcance.geodata.places import read_places
 from alcance.geodata.roads import protobuf
@@ -155,9 +155,8 @@ def test_a_matrix_with_altered_bytes(samples, content, edits):
     (samples / "matrix.csv").write_bytes(edited(content, edits))
     places = read_places(LOOP_TOWNS, id_field="code")
     with suppress(InputError):
-        km = load_travel(TravelOptions(matrix=samples / "matrix.csv"), [places], Progress()).dense(
-            places, places
-        )
+        travel = load_travel(TravelOptions(matrix=samples / "matrix.csv"), [places], Progress())
+        km = square_of(travel, places, places)
         assert (km >= 0).all()
         assert not km.diagonal().any()
 

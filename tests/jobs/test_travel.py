@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
-from support.roads import LOOP, LOOP_TOWNS, degrees, table_of, towns, write_osm
+from support.roads import LOOP, LOOP_TOWNS, degrees, square_of, table_of, towns, write_osm
 from support.tables import saved
 
 from alcance.geodata.places import read_places
@@ -35,7 +35,7 @@ def load(matrix, frame=TOWNS, cutoffs=None, **options):
     places, warnings = places_of(frame), []
     progress = Progress(lambda kind, text: kind == "warning" and warnings.append(text))
     travel = load_travel(TravelOptions(matrix=matrix, **options), [places], progress, **(cutoffs or {}))
-    return travel.dense(places, places).tolist(), " ".join(warnings)
+    return square_of(travel, places, places).tolist(), " ".join(warnings)
 
 
 def rows(*trips):
@@ -103,11 +103,8 @@ def test_a_short_code_that_fits_two_towns_matches_neither():
 def test_ors_tools_hours_become_minutes():
     places = places_of(TOWNS)
     options = TravelOptions(matrix=renamed("FROM_ID", "TO_ID", "DIST_KM").assign(DURATION_H=0.5))
-    assert load_travel(options, [places], Progress()).dense(places, places, "minutes")[0].tolist() == [
-        0,
-        30,
-        30,
-    ]
+    travel = load_travel(options, [places], Progress())
+    assert square_of(travel, places, places, "minutes")[0].tolist() == [0, 30, 30]
 
 
 def test_fields_with_other_names_are_read_when_named():
@@ -241,7 +238,7 @@ def test_lines_follow_the_roads_when_they_are_given(tmp_path, with_matrix):
     matrix = pd.DataFrame([("a", "s", 7), ("s", "a", 7)], columns=LONG.columns) if with_matrix else None
     options = TravelOptions(roads=write_osm(tmp_path / "roads.osm", *LOOP), matrix=matrix)
     travel = load_travel(options, [places, sites], Progress())
-    assert travel.dense(places, sites)[0, 0] == pytest.approx(7 if with_matrix else 9, rel=1e-3)
+    assert square_of(travel, places, sites)[0, 0] == pytest.approx(7 if with_matrix else 9, rel=1e-3)
     expected = [degrees(*spot) for spot in ((0, 0), (0, 3), (4, 3), (4, 1), (4.2, 1))]
     line = travel.lines(places, [0], sites, [0])[0].simplify(0)
     assert np.array(line.coords) == pytest.approx(np.array(expected), abs=1e-6)

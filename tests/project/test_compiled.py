@@ -9,7 +9,7 @@ from support.commands import run
 KERNEL = """
 import numpy as np
 from alcance.compiled import compiled
-from .constants import STEP
+from ..constants import STEP
 
 @compiled
 def step():
@@ -18,7 +18,7 @@ def step():
 PROGRAM = """
 import sys
 from alcance.compiled import on_compiling
-from package.kernel import step
+from package.inner.kernel import step
 with on_compiling(lambda: print("compiling")):
     print(step(), "numba.np.linalg" in sys.modules)
 """
@@ -27,8 +27,8 @@ with on_compiling(lambda: print("compiling")):
 @pytest.fixture
 def output(tmp_path):
     """Runs the kernel in a new process, and returns the words printed."""
-    (tmp_path / "package").mkdir()
-    (tmp_path / "package" / "kernel.py").write_text(KERNEL)
+    (tmp_path / "package" / "inner").mkdir(parents=True)
+    (tmp_path / "package" / "inner" / "kernel.py").write_text(KERNEL)
 
     def with_step(step, **keywords):
         (tmp_path / "package" / "constants.py").write_text(f"STEP = {step}")

@@ -3,6 +3,7 @@
 import math
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -81,6 +82,13 @@ def table_of(result, field="km"):
     rows = result.layers["matrix"]
     ends = zip(rows["origin"], rows["destination"], rows[field], strict=True)
     return {origin + destination: value for origin, destination, value in ends if origin != destination}
+
+
+def square_of(travel, origins, destinations, field="km"):
+    """Return what a solver gets as a table with a row for each origin; the unreachable is infinite."""
+    pairs, table = travel.pairs(origins, destinations), np.full((len(origins), len(destinations)), np.inf)
+    table[pairs.origin, pairs.destination] = getattr(pairs, field)
+    return table
 
 
 def measure(roads, places, field="km", **options):
