@@ -40,10 +40,6 @@ class Travel:
         self._number = number
         self._roads = roads
 
-    @property
-    def has_minutes(self) -> bool:
-        return self._trips.minutes is not None
-
     def pairs(self, origins: Places, destinations: Places) -> Pairs:
         """Return every trip that can be made, by origin and then destination. A place is 0 km from itself."""
         starts, ends = self._number(origins), self._number(destinations)

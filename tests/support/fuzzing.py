@@ -1,5 +1,7 @@
 """Seeded damage to files."""
 
+import os
+
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
@@ -32,9 +34,11 @@ EDITS = st.lists(
 
 
 def fuzz(examples):
+    """Seeded and quick, unless ALCANCE_FUZZ asks for so many times more examples, at random."""
+    times = int(os.environ.get("ALCANCE_FUZZ", "0"))
     return settings(
-        max_examples=examples,
-        derandomize=True,
+        max_examples=examples * (times or 1),
+        derandomize=not times,
         deadline=None,
         database=None,
         suppress_health_check=list(HealthCheck),
