@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from .unfinished import remove_unfinished, unfinished_path
 
 # How every GeoPackage starts.
 SQLITE_MARK = b"SQLite format 3\0"
+_PROBE_BYTES = 2**20
 _folders_in_use: set[Path] = set()
 
 
@@ -75,6 +77,14 @@ def draft_of(path: Path) -> Iterator[Path]:
     finally:
         for leftover in path.parent.glob(f"{draft.stem}*"):
             leftover.unlink(missing_ok=True)
+
+
+def check_room(folder: Path) -> None:
+    """Raise ``OSError`` if the disk is full. QGIS's writers leave a cut file then, and report success."""
+    with tempfile.TemporaryFile(dir=folder) as probe:
+        probe.write(os.urandom(_PROBE_BYTES))
+        probe.flush()
+        os.fsync(probe.fileno())
 
 
 def put_in_place(draft: Path, path: Path) -> None:

@@ -15,13 +15,19 @@ _BATCH = 5000
 
 def copy_features(
     features: Iterable[QgsFeature], sink: QgsFeatureSink, name: str, feedback: QgsProcessingFeedback
-) -> None:
-    """Add every feature to ``sink``, or raise."""
-    remaining = iter(features)
+) -> int:
+    """Add every feature to ``sink`` and return how many, or raise."""
+    remaining, count = iter(features), 0
     while batch := list(islice(remaining, _BATCH)):
         if feedback.isCanceled():
             raise CancelledError
         if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
             raise QgsProcessingException(
-                tr("The layer {name} could not be copied: {cause}", name=name, cause=sink.lastError())
+                tr(
+                    "The layer {name} could not be copied ({cause}): check that the disk has room.",
+                    name=name,
+                    cause=sink.lastError()[-100:],
+                )
             )
+        count += len(batch)
+    return count

@@ -26,7 +26,7 @@ from . import environment
 from .algorithm import SpecAlgorithm
 from .child import CancelledError
 from .loading import Presentation, load_on_completion, store_style
-from .overwriting import versions_of, would_overwrite
+from .overwriting import first_shared, versions_of, would_overwrite
 from .parameters import file_filter, texts_of
 from .running import JobRun
 from .sinks import Sink, open_layer, sink_parameter
@@ -100,6 +100,7 @@ class _AlgorithmRun:
         flags = self._option_flags(scratch)
         geopackage, layer_flags = self._layer_flags()
         self._protect_inputs()
+        self._keep_sinks_apart()
         self._versions_before = versions_of(self._destinations())
         summary = self._job.run(python, flags + layer_flags, [geopackage, *self._destinations()])
         return {
@@ -181,6 +182,16 @@ class _AlgorithmRun:
                                 flag=f'"{tr(declared.label)}"',
                             )
                         )
+
+    def _keep_sinks_apart(self) -> None:
+        """Refuse two layers for a file that holds one. The child does so for the files that it writes."""
+        files = [
+            sink.file for sink in self._sinks if sink.file and not (sink.written_by_child or sink.appends)
+        ]
+        if shared := first_shared([*files, *self._files.values()]):
+            raise QgsProcessingException(
+                tr("Two outputs would both be written to {path}: give each its own.", path=shared)
+            )
 
     def _origins(self, name: str, declared: Option) -> list[tuple[Path, str | None]]:
         """Return the files that an option reads, each with its layer if it names one."""

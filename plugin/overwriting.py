@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
@@ -18,6 +19,12 @@ def would_overwrite(output: Path, tables: Iterable[str], source: Path, source_la
     if output.suffix.lower() != ".gpkg" or not source_layer:
         return True
     return source_layer.lower() in map(str.lower, tables)
+
+
+def first_shared(outputs: Iterable[Path]) -> Path | None:
+    """Return a file that two of the outputs would both write."""
+    parts = Counter(part for output in outputs for part in _parts_of(output.resolve()))
+    return next((part for part, claims in parts.items() if claims > 1), None)
 
 
 def replace_with_drafts(path: Path, drafts: Path) -> None:
@@ -43,6 +50,10 @@ def versions_of(paths: Iterable[Path]) -> set[tuple[Path, int]]:
     return {(file, file.stat().st_mtime_ns) for file in files if file.is_file()}
 
 
+def _parts_of(path: Path) -> list[Path]:
+    others = map(path.with_suffix, _SHAPEFILE_PARTS[1:]) if path.suffix.lower() == ".shp" else ()
+    return [path, *others]
+
+
 def _files_of(path: Path) -> list[Path]:
-    parts = map(path.with_suffix, _SHAPEFILE_PARTS) if path.suffix.lower() == ".shp" else ()
-    return [file for file in (path, *parts) if file.exists()]
+    return [file for file in _parts_of(path) if file.exists()]

@@ -31,6 +31,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..interface.files import check_room, write_failure
 from ..interface.spec import JobSpec, Output
 from ..interface.text import tr
 from .copying import copy_features
@@ -164,18 +165,22 @@ class Sink:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(prefix=".alcance-", dir=path.parent) as drafts:
-                sink, _ = QgsProcessingUtils.createFeatureSink(
-                    str(Path(drafts, path.name)), context, _own_fields(layer), layer.wkbType(), layer.crs()
-                )
+                sink = None
                 try:
+                    sink, _ = QgsProcessingUtils.createFeatureSink(
+                        str(Path(drafts, path.name)),
+                        context,
+                        _own_fields(layer),
+                        layer.wkbType(),
+                        layer.crs(),
+                    )
                     copy_features(_own_features(layer), sink, self.name, feedback)
                 finally:
                     del sink  # Closes the file.
+                    check_room(path.parent)
                 replace_with_drafts(path, Path(drafts))
         except OSError as error:
-            raise QgsProcessingException(
-                tr("{path} could not be written: {cause}.", path=path, cause=error)
-            ) from error
+            raise QgsProcessingException(str(write_failure(path, error))) from error
         return str(path)
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
+import sqlite3
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -83,9 +85,9 @@ def hand_over(
                 value=value,
             )
         )
-    # Messages name the file, so it takes the layer's name.
+    # Messages name the file, so it takes the layer's name, and shows that it is not the user's file.
     stem = re.sub(r"[^\w -]+", "_", source.sourceName())[:60].strip() or "layer"
-    copy = scratch / definition.name().lower() / f"{stem}.gpkg"
+    copy = scratch / definition.name().lower() / f"{stem} (copy).gpkg"
     _export(source, copy, context, feedback)
     return str(copy)
 
@@ -165,19 +167,28 @@ def _export(
     writer = QgsVectorFileWriter.create(
         str(path), source.fields(), source.wkbType(), source.sourceCrs(), context.transformContext(), options
     )
+    copied = None
+    # The child repairs what it can; skipping a town with an invalid outline would change the plan.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     try:
-        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise QgsProcessingException(
-                tr(
-                    "The layer {name} could not be copied: {cause}",
-                    name=source.sourceName(),
-                    cause=writer.errorMessage(),
-                )
-            )
-        # The child repairs what it can; skipping a town with an invalid outline would change the plan.
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        copy_features(
-            source.getFeatures(QgsFeatureRequest(), unchecked), writer, source.sourceName(), feedback
-        )
+        if writer.hasError() == QgsVectorFileWriter.WriterError.NoError:
+            features = source.getFeatures(QgsFeatureRequest(), unchecked)
+            copied = copy_features(features, writer, source.sourceName(), feedback)
     finally:
-        del writer  # Closes the file.
+        cause = writer.errorMessage()
+        del writer  # Closes the file, and says nothing if the disk is full.
+    if copied is None or _rows_in(path) != copied:
+        raise QgsProcessingException(
+            tr(
+                "The layer {name} could not be copied to {folder}: check that its disk has room. {cause}",
+                name=source.sourceName(),
+                folder=QgsProcessingUtils.tempFolder(),
+                cause=cause[:200],
+            )
+        )
+
+
+def _rows_in(copy: Path) -> int | None:
+    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(copy)) as database:
+        return int(database.execute("SELECT count(*) FROM layer").fetchone()[0])
+    return None

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import importlib
 import os
 import queue
 import signal
 import sys
+import tempfile
 import threading
 import traceback
 from pathlib import Path
@@ -114,10 +116,7 @@ class _Run:
             )
             return 1
         except BaseException as error:  # noqa: BLE001 (whatever it is, the main thread must hear of it)
-            traceback.print_exc()
-            self._console.show(
-                "error", tr("Alcance failed unexpectedly ({cause}). Please report it.", cause=repr(error))
-            )
+            self._console.show("error", _explain_unforeseen(error))
             return 1
         return 0
 
@@ -131,7 +130,7 @@ class _Run:
         if self._targets:
             result.write_to(self._targets)
         elif self._spec.outputs and self._spec.layers_option == "output":
-            self._console.show("log", tr("No layers were saved: name a file with --output."))
+            self._console.show("log", tr("No layers were saved, since no output was named."))
         self._console.show("done", result.summary)
 
     def _listen(self, kind: str, content: object) -> None:
@@ -164,3 +163,14 @@ def _what_is_missing(error: ImportError) -> str:
         python=sys.executable,
         cause=error,
     )
+
+
+def _explain_unforeseen(error: BaseException) -> str:
+    # Outputs have messages of their own, so this is a library's temporary file.
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return tr(
+            "A temporary file could not be written: make room on the disk of {folder}.",
+            folder=tempfile.tempdir or "TMPDIR",
+        )
+    traceback.print_exception(error)
+    return tr("Alcance failed unexpectedly ({cause}). Please report it.", cause=repr(error))

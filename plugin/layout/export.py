@@ -9,7 +9,7 @@ from typing import Callable
 from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QSize
 
-from ...interface.files import check_extension, check_writable, replacing, write_failure
+from ...interface.files import check_extension, check_room, check_writable, replacing, write_failure
 from ...interface.text import tr
 from ..child import CancelledError
 
@@ -35,6 +35,7 @@ def export(layout: QgsPrintLayout, path: Path, dpi: int, feedback: QgsProcessing
             raise CancelledError
         if not saved:
             raise write_failure(path, tr("QGIS could not export it"))
+        check_room(path.parent)
 
 
 def _to_pdf(layout: QgsPrintLayout, draft: Path, feedback: QgsProcessingFeedback) -> bool:

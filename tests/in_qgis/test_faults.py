@@ -1,11 +1,12 @@
 import os
+import resource
 import signal
 import stat
 import threading
 import time
 
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsVectorLayer
 from support.faults import contents_of, hard_case, processes_naming, wait_until
 from support.processing import Dialog, rows_of, run_algorithm
 
@@ -94,3 +95,40 @@ def test_a_cancelled_study_keeps_the_points_found(case):
     assert results["OUTPUT"].endswith("plan.partial.gpkg")
     assert rows_of(f"{results['OUTPUT']}|layername=curve", "units", "served")
     assert results["OUTPUT"] in dialog.warnings[-1]
+
+
+@pytest.fixture
+def fill_disk():
+    """Return what keeps QGIS's own files small from then on. A child that is already running is spared."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    yield lambda size: resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("name", ["matrix.geojson", "matrix.dbf"])
+def test_a_disk_that_fills_under_a_sink_leaves_the_earlier_file(case, tmp_path, fill_disk, name):
+    (tmp_path / name).write_text("earlier")
+    before, dialog = (
+        contents_of(tmp_path),
+        when_it_says("alcance straightmatrix", lambda _: fill_disk(200_000)),
+    )
+    with pytest.raises(QgsProcessingException, match=f"{name} could not be written and is unchanged"):
+        run_algorithm("straightmatrix", dialog, TOWNS=case["TOWNS"], MATRIX=str(tmp_path / name))
+    assert contents_of(tmp_path) == before
+
+
+def test_a_disk_that_fills_under_the_copy_of_an_input_is_named(case, project, fill_disk):
+    matrix = project.addMapLayer(QgsVectorLayer(case["MATRIX"], "Distances"))
+    assert matrix.setSubsetString("origin <> 't0'")
+    fill_disk(200_000)
+    with pytest.raises(QgsProcessingException, match="Distances could not be copied"):
+        run_algorithm("maxcoverage", **{**case, "MATRIX": matrix}, UNITS=1)
+
+
+def test_a_disk_that_fills_under_a_layout_leaves_the_earlier_pdf(case, tmp_path, fill_disk):
+    plan = run_algorithm("assess", **case, UNITS_FIELD="units")["OUTPUT"]
+    (tmp_path / "map.pdf").write_text("earlier")
+    fill_disk(500_000)
+    with pytest.raises(QgsProcessingException, match="could not be written and is unchanged"):
+        run_algorithm("printlayout", RESULT=plan, OUTPUT=str(tmp_path / "map.pdf"))
+    assert (tmp_path / "map.pdf").read_text() == "earlier"

@@ -186,6 +186,13 @@ def test_an_output_never_overwrites_a_part_of_an_input_shapefile(cover, tmp_path
     assert contents_of(tmp_path) == before
 
 
+@pytest.mark.parametrize("names", [("two.xlsx", "two.xlsx"), ("two.shp", "two.dbf")])
+def test_two_layers_are_not_sent_to_a_file_that_holds_one(cover, tmp_path, names):
+    sites, allocation = (str(tmp_path / name) for name in names)
+    with pytest.raises(QgsProcessingException, match="Two outputs would both be written"):
+        run_algorithm("maxcoverage", **cover, SITES=sites, ALLOCATION=allocation)
+
+
 def test_a_replaced_shapefile_keeps_no_index_of_the_old_shapes(cover, tmp_path):
     path = str(tmp_path / "sites.shp")
     run_algorithm("maxcoverage", **cover, SITES=path)
