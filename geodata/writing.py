@@ -12,6 +12,7 @@ import pandas as pd
 import pyogrio
 
 from ..interface.files import draft_of, is_database, put_in_place, replacing, write_failure
+from ..interface.spec import LAYER_MARK
 from ..interface.text import tr
 from .positions import SEAT_FIELDS
 
@@ -51,7 +52,7 @@ def write_layer(draft: Path, name: str, frame: pd.DataFrame) -> None:
             driver="GPKG",
             # The GDAL of older QGIS releases warns about 1.4.
             dataset_options={"VERSION": "1.3"},
-            layer_options=own_columns,
+            layer_options={**own_columns, "DESCRIPTION": LAYER_MARK},
         )
 
 

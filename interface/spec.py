@@ -49,7 +49,11 @@ class Figure:
 
 # Recorded in each summary table. Raise it, with a migration, when older results would be misread.
 RESULT_FORMAT = 1
+# The description of each layer in a GeoPackage, by which a later run knows that it may replace it.
+LAYER_MARK = "Written by Alcance"
 SUMMARY = Output("summary", later("Summary"), "none", ("name", "value"), extra=True)
+# The summary's list of the layers that its run did not write to the same file.
+NOT_SAVED = "layers_not_saved"
 SECONDS = Figure("seconds", later("Seconds"))
 
 

@@ -10,7 +10,7 @@ from typing import Any, Callable, Optional
 
 from ..catalogue import all_specs
 from ..errors import InputError
-from ..spec import RESULT_FORMAT, SUMMARY, JobSpec
+from ..spec import NOT_SAVED, RESULT_FORMAT, SUMMARY, JobSpec
 from ..text import later, list_some, plain_words, tr
 
 # A row's fields, with None for what is missing. Its geometry, if any, is under SHAPE, in WGS 84.
@@ -72,7 +72,7 @@ def load_result(path: Path, read: TableReader) -> SavedResult:
         )
     tables = {}
     for output in spec.outputs:
-        rows = read(output.name)
+        rows = None if output.name in summary.get(NOT_SAVED, ()) else read(output.name)
         lacking = [field for field in output.fields if rows and field not in rows[0]]
         if lacking:
             raise InputError(

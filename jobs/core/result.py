@@ -14,8 +14,9 @@ from ...interface.about import version
 from ...interface.errors import InputError
 from ...interface.kinds import Destination, Several
 from ...interface.options import Options
-from ...interface.spec import RESULT_FORMAT, SUMMARY, JobSpec
+from ...interface.spec import NOT_SAVED, RESULT_FORMAT, SUMMARY, JobSpec
 from ...interface.text import tr
+from .occupants import summarised_layers
 from .targets import Target, check_targets
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ class Result:
             elif (frame := next(iter(tables.values()))) is not None:
                 write_csv(target.path, frame)
         for path, tables in geopackages.items():
-            write_geopackage(path, tables)
+            write_geopackage(path, _with_true_summary(path, tables, self.spec))
 
     def _layers_to_save(self, spec: JobSpec, options: Options) -> dict[str, pd.DataFrame]:
         import pandas as pd
@@ -64,6 +65,19 @@ class Result:
             rows = [(name, json.dumps(plain(value), ensure_ascii=False)) for name, value in entries.items()]
             layers[SUMMARY.name] = pd.DataFrame(rows, columns=list(SUMMARY.fields))
         return layers
+
+
+def _with_true_summary(
+    path: Path, tables: dict[str, pd.DataFrame | None], spec: JobSpec
+) -> dict[str, pd.DataFrame | None]:
+    """Keep a report from stating one run's rules and proof over another run's layers."""
+    summary = tables.get(SUMMARY.name)
+    if summary is None:
+        return {**tables, SUMMARY.name: None} if summarised_layers(path) & tables.keys() else tables
+    if elsewhere := [output.name for output in spec.outputs if output.name not in tables]:
+        summary = summary.copy()
+        summary.loc[len(summary)] = [NOT_SAVED, json.dumps(elsewhere)]
+    return {**tables, SUMMARY.name: summary}
 
 
 def plain(value: Any) -> Any:

@@ -13,6 +13,7 @@ from ...interface.kinds import Destination
 from ...interface.options import Options, flag_of
 from ...interface.spec import JobSpec
 from ...interface.text import tr
+from .occupants import foreign_layers
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ def check_targets(targets: Sequence[Target], spec: JobSpec, options: Options) ->
         check_extension(target.path, ("gpkg", "csv") if len(tables) == 1 else ("gpkg",))
         check_writable(target.path)
         _check_inputs_are_safe(target.path, options, None if target.is_csv else [t.lower() for t in tables])
+        _check_layers_are_ours(target.path, tables, spec)
         for table, layer in tables.items():
             place = (target.path.resolve(), "" if target.is_csv else table.lower())
             if claimed.setdefault(place, layer) != layer:
@@ -75,6 +77,22 @@ def check_destinations(options: Options) -> None:
             check_extension(path, declared.kind.extensions)
             check_writable(path)
             _check_inputs_are_safe(path, options, None)
+
+
+def _check_layers_are_ours(path: Path, tables: dict[str, str], spec: JobSpec) -> None:
+    """Only a name that the user chose may replace a layer of theirs."""
+    by_default = {
+        output.name: output for output in spec.all_outputs if tables.get(output.name) == output.name
+    }
+    if foreign := foreign_layers(path, by_default):
+        raise InputError(
+            tr(
+                "{path} has layers of your own that this would replace ({names}): "
+                "rename them, or choose another file.",
+                path=path,
+                names=", ".join(foreign),
+            )
+        )
 
 
 def _check_inputs_are_safe(path: Path, options: Options, written_layers: Collection[str] | None) -> None:

@@ -14,6 +14,7 @@ from support.faults import contents_of, hard_case, processes_naming, wait_until
 
 from alcance.geodata.writing import editing_geopackage, write_csv, write_geopackage, write_layer
 from alcance.interface.errors import AlcanceError
+from alcance.jobs.reporting.reading import read_result
 
 TOWNS = "code,name,demand,latitude,longitude\na,=1+1,100,-20,-45\nb,B,300,-20,-44.6\n"
 
@@ -53,6 +54,32 @@ def test_json_is_all_that_reaches_standard_output_and_other_layers_are_kept(case
     recorded = dict(zip(column(earlier, "summary", "name"), column(earlier, "summary", "value"), strict=True))
     assert json.loads(recorded["options"])["towns"] == "towns.csv"
     assert list(contents_of(earlier.parent)) == ["plan.gpkg"]
+
+
+@pytest.mark.parametrize("name", ["regions", "Sites"])
+def test_a_layer_of_the_users_is_never_replaced(case, tmp_path, name):
+    mine = tmp_path / "out" / "mine.gpkg"
+    mine.parent.mkdir()
+    pyogrio.write_dataframe(pd.DataFrame({"text": ["mine"]}), mine, layer=name)
+    before = contents_of(mine.parent)
+    assert_one_sentence(run_alcance("maxcoverage", **case, output=mine), 2, "layers of your own", name)
+    assert contents_of(mine.parent) == before
+
+
+def test_a_report_never_mixes_the_layers_of_two_runs(case, tmp_path):
+    plan = tmp_path / "plan.gpkg"
+    assert run_alcance("maxcoverage", **case, output=plan).code == 0
+    assert run_alcance("maxcoverage", **case, radius=100, layer=f"allocation={plan}").code == 0
+    assert_one_sentence(run_alcance("report", results=plan, output=tmp_path / "a.html"), 2, "plan.gpkg")
+    assert run_alcance("maxcoverage", f"--layer=sites={plan}", **case, layer=f"summary={plan}").code == 0
+    assert set(read_result(plan).tables) == {"sites"}
+
+
+def test_a_layer_under_another_name_leaves_the_saved_plan_whole(case, tmp_path):
+    plan = tmp_path / "plan.gpkg"
+    assert run_alcance("maxcoverage", **case, output=plan).code == 0
+    assert run_alcance("maxcoverage", **case, radius=10, layer=f"sites={plan}|layername=near").code == 0
+    assert run_alcance("report", results=plan, output=tmp_path / "a.html").code == 0
 
 
 def test_one_layer_can_go_to_its_own_csv_where_text_stays_text(case, tmp_path):
@@ -138,6 +165,18 @@ def test_a_full_disk_leaves_the_earlier_output(tmp_path, earlier, name):
     command = [*ALCANCE, "straightmatrix", *flags(towns=towns, output=earlier.parent / name)]
     assert_one_sentence(run(command, preexec_fn=allow_small_files_only), 1, name, "unchanged", "disk")
     assert contents_of(earlier.parent) == before
+
+
+def test_a_full_temporary_folder_is_named(case, tmp_path):
+    assert run_alcance("maxcoverage", **case, output=tmp_path / "plan.gpkg").code == 0
+    command = [*ALCANCE, "report", *flags(results=tmp_path / "plan.gpkg", output=tmp_path / "a.html")]
+    done = run(
+        command,
+        env={"TMPDIR": str(tmp_path)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
+    )
+    assert done.code == 1
+    assert f"make room on the disk of {tmp_path}" in done.stderr
 
 
 def test_of_two_runs_writing_one_file_neither_undoes_the_other(earlier):

@@ -3,6 +3,9 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
+import pyogrio
+
 from alcance import api
 from alcance.interface.catalogue import all_specs
 from tools.pin import present_interface, recorded_interface
@@ -34,3 +37,11 @@ def test_a_result_of_format_1_opens_whole(tmp_path):
     assert all(text in page for text in ("Alvorada", "Cachoeira", "1,070", "800", "190"))
     again = api.straightmatrix(towns=result)
     assert set(again.layers["matrix"]["origin"]) == {"a", "b", "c", "d"}
+
+
+def test_a_result_of_format_1_can_be_written_over(tmp_path):
+    result = shutil.copy(HERE / "result_format_1.gpkg", tmp_path)
+    towns = pd.DataFrame({"code": ["x", "y"], "demand": [5, 7]})
+    matrix = pd.DataFrame({"origin": ["x"], "destination": ["y"], "km": [10]})
+    api.plan(towns=towns, matrix=matrix, units=1).write(result)
+    assert pyogrio.read_dataframe(result, layer="towns")["served"].tolist() == [5, 7]
