@@ -47,7 +47,7 @@ package:
 generated: $(READY)
 	$(BIN)/python -m tools.reference
 	$(BIN)/python -m tools.pin
-	QT_QPA_PLATFORM=offscreen $(QGIS_PYTHON) -m tools.models
+	QT_QPA_PLATFORM=offscreen QT_HASH_SEED=0 $(QGIS_PYTHON) -m tools.models
 
 system:
 	@$(PROVISION)
