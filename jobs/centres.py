@@ -37,10 +37,10 @@ def centres(options: CentresOptions, progress: Progress) -> Result:
         check_kept(case, options.units)
     if not case.area.candidate.any():
         progress.warn(
-            tr("No site is a candidate, so no unit can be placed: loosen the rules for candidates.")
+            tr("No site is a candidate, so no fixed unit can be placed: loosen the rules for candidates.")
         )
     elif options.units == 0:
-        progress.warn(tr("The number of units is 0, so nobody is served."))
+        progress.warn(tr("The number of units is 0, so no fixed unit is placed."))
 
     others = sorted(set(options.radii) - {radius}, reverse=True)
     asks_more = options.follow_ups and options.units is not None and radius is not None

@@ -55,7 +55,7 @@ def pmedian(options: PMedianOptions, progress: Progress) -> Result:
     }
     if excess:
         towns = case.area.towns.describe(np.unique(placing.trips.town[beyond > 0]))
-        progress.log(tr("These towns travel beyond the radius: {towns}.", towns=towns))
+        progress.warn(tr("These towns travel beyond the radius: {towns}.", towns=towns))
     return case.result(placing, summary, {"excess": beyond} if options.soft_radius else None)
 
 

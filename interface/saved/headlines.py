@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..text import format_number, tr
 from .plan import Plan, Town
-from .result import Row
+from .result import Row, SavedResult
 
 # Their demand may be people or consultations.
 _JOBS_OF_ANY_DEMAND = ("centres", "pmedian", "pcenter", "minunits")
@@ -33,7 +33,7 @@ def percent(share: float) -> str:
 
 
 def gap_percent(gap: float) -> str:
-    """Write a gap, rounded up: it is a promise of how much better a plan can be at most."""
+    """Write a gap, rounded up: it is a promise of the most that a plan can be off."""
     return format_number(math.ceil(gap * 1e4 - 1e-9) / 1e4, ".2%" if gap else ".0%")
 
 
@@ -45,6 +45,11 @@ def whole(number: float) -> str:
 def amount(demand: float) -> str:
     """Write a demand, which in doctors may be a fraction."""
     return whole(demand) if demand >= 1000 or float(demand).is_integer() else format_number(demand, ",.2f")
+
+
+def trip_unit(result: SavedResult) -> str:
+    """Name what a result's radius is measured in."""
+    return tr("minutes") if result.options.get("radius_unit") == "minutes" else "km"
 
 
 def coverage_of(towns: Sequence[Town]) -> float:
@@ -64,10 +69,7 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
     whole_plan, towns = towns is None, plan.towns if towns is None else towns
     ids = {town.id for town in towns}
     demand, unserved = sum(town.demand for town in towns), sum(town.unserved for town in towns)
-    label = tr("of the {demand} exams needed a year", demand=amount(demand))
-    if plan.result.spec.name in _JOBS_OF_ANY_DEMAND:
-        label = tr("served, of a demand of {demand}", demand=amount(demand))
-    figures = [Headline(percent(coverage_of(towns)), label)]
+    figures = [Headline(percent(coverage_of(towns)), _of_demand(plan.result, amount(demand)))]
     sites = [site for site in plan.sites if whole_plan or site["site"] in ids]
     # Separate sites belong to no town, so they cannot be counted by region.
     if "sites" in plan.result.tables and (whole_plan or plan.sites_are_towns):
@@ -90,6 +92,14 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
     if mean_km is not None and plan.result.spec.name in _JOBS_OF_ANY_DEMAND:
         longest = max(trip["km"] for trip in plan.trips if trip["town"] in ids)
         figures.append(Headline(format_number(longest, ",.1f") + " km", tr("longest trip")))
+    beyond = len({trip["town"] for trip in plan.trips if trip["town"] in ids and trip.get("excess")})
+    if beyond:
+        label = tr(
+            "town travels beyond {radius} {unit}" if beyond == 1 else "towns travel beyond {radius} {unit}",
+            radius=plan.result.options["radius"],
+            unit=trip_unit(plan.result),
+        )
+        figures.append(Headline(whole(beyond), label))
     if unserved:
         short = sum(town.unserved > 0 for town in towns)
         label = (
@@ -99,6 +109,14 @@ def headlines(plan: Plan, towns: Sequence[Town] | None = None) -> list[Headline]
         )
         figures.append(Headline(amount(unserved), label))
     return figures
+
+
+def _of_demand(result: SavedResult, demand: str) -> str:
+    if str(result.options.get("demand_field")).casefold() == "unserved":
+        return tr("of the {demand} that an earlier plan left unserved", demand=demand)
+    if result.spec.name in _JOBS_OF_ANY_DEMAND:
+        return tr("served, of a demand of {demand}", demand=demand)
+    return tr("of the {demand} exams needed a year", demand=demand)
 
 
 def route_headlines(plan: Plan, route: Row) -> list[Headline]:

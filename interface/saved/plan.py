@@ -238,11 +238,15 @@ def _towns(result: SavedResult, rows: list[Row], region_field: str | None) -> li
                 seat=(lon, lat) if isinstance(lon, float) and isinstance(lat, float) else None,
             )
         )
-    return _with_named_regions(towns)
+    people = field_of(first, options.get("population_field"), "population")
+    sizes = [row[people] if people and isinstance(row[people], (int, float)) else 0 for row in rows]
+    return _with_named_regions(towns, sizes)
 
 
-def _with_named_regions(towns: list[Town]) -> list[Town]:
+def _with_named_regions(towns: list[Town], populations: list[float]) -> list[Town]:
     """Add its largest town to a region that has only a number, which few readers know by heart."""
-    largest = {town.region: town for town in sorted(towns, key=lambda town: town.demand)}
+    # Demand only breaks ties: it differs between runs on the same towns, and the name should not.
+    by_size = sorted(zip(populations, towns), key=lambda pair: (pair[0], pair[1].demand))
+    largest = {town.region: town for _, town in by_size}
     names = {code: f"{code} – {town.name}" for code, town in largest.items() if code.isdecimal()}
     return [replace(town, region=names.get(town.region, town.region)) for town in towns]

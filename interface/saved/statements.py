@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from ..about import version
 from ..studies import WITHIN_REGIONS
 from ..text import language, tr
-from .headlines import gap_percent
+from .headlines import gap_percent, trip_unit
 from .plan import Plan
-from .result import Row
+from .result import Row, SavedResult
 
 
 def local_date(day: datetime.date | str) -> str:
@@ -40,6 +40,29 @@ def comparison_warning(plans: Sequence[Plan]) -> str | None:
     if any(len({of[name] for of in rules if name in of}) > 1 for name in ("radius", "capacity")):
         return tr("These plans have a different radius or capacity, which alone changes their figures.")
     return None
+
+
+def warnings_of(result: SavedResult) -> list[str]:
+    """Return what a run warned of."""
+    cancelled = tr("The study was cancelled: these are the plans that it had found by then.")
+    warnings = [str(warning) for warning in result.summary.get("warnings") or ()]
+    return [cancelled, *warnings] if result.summary.get("partial") else warnings
+
+
+def warnings_in_brief(plans: Sequence[Plan]) -> list[str]:
+    """Say how many warnings each run gave and where they are, for a page that has no room for them."""
+    results = {id(plan.result): plan.result for plan in plans}.values()
+    return [
+        tr(
+            "The run gave 1 warning: read it in the report on {file}."
+            if count == 1
+            else "The run gave {count} warnings: read them in the report on {file}.",
+            count=count,
+            file=result.file,
+        )
+        for result in results
+        if (count := len(warnings_of(result)))
+    ]
 
 
 def sources_of(plans: Sequence[Plan]) -> str:
@@ -73,10 +96,29 @@ def _fixed_proof(plan: Plan, status: object, gap: float | None) -> str:
         return tr("The placing of fixed units is proven optimal under these rules.")
     if not gap:
         return tr("The placing of fixed units is not proven optimal.")
+    # A gap is a share of the plan's own value when that is minimised, and of the bound when it is maximised.
+    if aim := _minimised(plan.result):
+        return tr(
+            "The placing of fixed units is not proven optimal: another could cut {aim} by at most {gap}.",
+            aim=aim,
+            gap=gap_percent(gap),
+        )
     return tr(
         "The placing of fixed units is not proven optimal: it is within {gap} of the best possible.",
         gap=gap_percent(gap),
     )
+
+
+def _minimised(result: SavedResult) -> str | None:
+    """Name what a plan makes least, unless its aim is the most coverage."""
+    job, options = result.spec.name, result.options
+    if job == "pmedian":
+        return tr("travel plus penalties") if options.get("soft_radius") else tr("the total travel")
+    if job == "minunits" or (job == "centres" and options.get("units") is None):
+        return tr("the number of units")
+    if job == "pcenter" or (job == "centres" and options.get("radius") is None and not options.get("radii")):
+        return tr("the longest trip")
+    return None
 
 
 def _mobile_proof(figures: Row, prefix: str) -> str:
@@ -110,12 +152,13 @@ def _fixed_rules(plan: Plan) -> dict[str, str]:
     options, rules = plan.result.options, dict.fromkeys(("radius", "capacity", "borders"), "")
     # Centres may find their radius, or take it from a list.
     radius = plan.result.summary.get("radius", options.get("radius"))
-    if radius is not None and not options.get("soft_radius"):
+    if radius is not None:
         rules["radius"] = tr(
-            "Trips of at most {radius} minutes"
-            if options.get("radius_unit") == "minutes"
-            else "Trips of at most {radius} km",
+            "Trips may exceed {radius} {unit}, at a penalty"
+            if options.get("soft_radius")
+            else "Trips of at most {radius} {unit}",
             radius=radius,
+            unit=trip_unit(plan.result),
         )
     if options.get("capacity") and not (options.get("capacity_field") or options.get("site_capacity_field")):
         rules["capacity"] = tr("{capacity} exams a year for each fixed unit", capacity=options["capacity"])

@@ -41,8 +41,9 @@ class _QuestionOptions(Options):
     follow_ups: bool = option(
         Flag(),
         "Also find the smallest radius and the fewest centres",
-        "Adds to the summary the smallest radius with which these centres cover everyone, "
-        "and the fewest centres that cover everyone within this radius.",
+        "Adds to the summary the smallest radius with which this many centres can cover everyone, "
+        "and the fewest centres that can within this radius. "
+        "Each is a plan of its own, not the one on the map.",
         default=False,
     )
 
@@ -82,7 +83,7 @@ SPEC = JobSpec(
     figures=(
         *MEDIAN_FIGURES,
         SPARE_UNITS,
-        Figure("smallest_radius", "Smallest radius that covers everyone"),
+        Figure("smallest_radius", "Smallest radius for this many centres to cover everyone (km or minutes)"),
         Figure("fewest_centres", "Fewest centres that cover everyone"),
     ),
 )

@@ -37,5 +37,9 @@ SPEC = JobSpec(
     "Units may have a capacity, and trips a hard or a soft limit, as in Corrêa et al. (2018).",
     options=PMedianOptions,
     outputs=MEDIAN_OUTPUTS,
-    figures=(*MEDIAN_FIGURES, Figure("excess", "Sum of the trips' excess over the radius"), SPARE_UNITS),
+    figures=(
+        *MEDIAN_FIGURES,
+        Figure("excess", "Sum of the trips' excess over the radius (km or minutes)"),
+        SPARE_UNITS,
+    ),
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...interface.kinds import Choice, Kind, Several
 from ...interface.options import Option
+from ...interface.saved.headlines import trip_unit
 from ...interface.saved.result import SavedResult
 from ...interface.studies import STOPS
 from ...interface.text import format_number, later, tr
@@ -25,6 +26,7 @@ _ALWAYS_STATED = {
     "hours_per_day",
     "working_days",
 }
+_IN_TRIP_UNIT = {"radii", "distance", "longest_trip", "excess", "smallest_radius"}
 _CODES = Choice({"optimal": later("Proven optimal"), "feasible": later("Not proven optimal"), **STOPS})
 
 
@@ -38,11 +40,11 @@ def assumption_tables(result: SavedResult) -> list[Block]:
             continue
         in_minutes = name == "radius" and result.options.get("radius_unit") == "minutes"
         label = tr("Radius (minutes)") if in_minutes else tr(declared.label)
-        row = {"setting": label, "value": _shown(declared.kind, value)}
+        row = {"setting": label, "value": _shown(declared.kind, value) + _unit(result, name)}
         stated = name in _ALWAYS_STATED or not declared.advanced or not _is_default(declared, value)
         (main if stated else others).append(row)
     figures = [
-        {"setting": tr(figure.label), "value": _shown(_CODES, value)}
+        {"setting": tr(figure.label), "value": _shown(_CODES, value) + _unit(result, figure.name)}
         for figure in result.spec.all_figures
         if (value := result.summary.get(figure.name)) is not None
     ]
@@ -60,6 +62,10 @@ def assumption_tables(result: SavedResult) -> list[Block]:
             tr("Summary"),
         ),
     ]
+
+
+def _unit(result: SavedResult, name: str) -> str:
+    return f" {trip_unit(result)}" if name in _IN_TRIP_UNIT else ""
 
 
 def _is_default(declared: Option, value: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ...interface.errors import InputError
@@ -11,7 +11,7 @@ from ...interface.saved.boundaries import match_boundaries
 from ...interface.saved.headlines import coverage_of, headlines, mean_trip_km
 from ...interface.saved.plan import Plan, plans_of
 from ...interface.saved.result import Row, SavedResult
-from ...interface.saved.statements import comparison_warning, proof, rules_in_brief
+from ...interface.saved.statements import comparison_warning, proof, rules_in_brief, warnings_of
 from ...interface.text import tr
 from .assumptions import assumption_tables
 from .blocks import Block, Chapter, Gallery, Headlines, Paragraph, Section, Table
@@ -49,7 +49,8 @@ def write_chapters(
 def _chapter(result: SavedResult, plans: Sequence[Plan], shapes: dict[str, Any]) -> Chapter:
     plan = next((plan for plan in plans if plan.is_shown), None)
     study = study_blocks(result)
-    sections = [Section("", [*_warnings(result), *study])]
+    warnings = [Paragraph(warning, "warning") for warning in warnings_of(result)]
+    sections = [Section("", [*warnings, *study])]
     if plan is not None:
         canvas = Canvas(plan, shapes) if plan.has_map(shapes) else None
         if canvas and result.spec.name == "scenarios" and len(plans) > 1:
@@ -80,15 +81,6 @@ def _tidied(section: Section) -> Section | None:
     """Drop empty tables, and a section that is left with nothing."""
     blocks = [block for block in section.blocks if not isinstance(block, Table) or block.rows]
     return Section(section.title, blocks) if blocks else None
-
-
-def _warnings(result: SavedResult) -> Iterator[Block]:
-    if result.summary.get("partial"):
-        yield Paragraph(
-            tr("The study was cancelled: these are the plans that it had found by then."), "warning"
-        )
-    for warning in result.summary.get("warnings") or ():
-        yield Paragraph(str(warning), "warning")
 
 
 def _comparison(plans: Sequence[Plan]) -> Chapter:

@@ -42,7 +42,7 @@ _FIELDS: dict[str, tuple[str, Kind]] = {
     "origin_name": (later("From"), "text"),
     "person_km": (later("Person-km"), "whole"),
     "point": (later("Point"), "whole"),
-    "radius": (later("Radius"), "decimal"),
+    "radius": (later("Radius (km)"), "decimal"),
     "region": (later("Region"), "text"),
     "route": (later("Vehicle"), "whole"),
     "sequence": (later("Stop"), "whole"),

@@ -9,7 +9,7 @@ import numpy as np
 from ...interface import palette
 from ...interface.equity import TRIP_BANDS_KM
 from ...interface.reasons import explain_reason
-from ...interface.saved.headlines import amount, coverage_of, mean_trip_km, percent, route_title
+from ...interface.saved.headlines import amount, coverage_of, mean_trip_km, percent, route_title, trip_unit
 from ...interface.saved.plan import Plan, Town
 from ...interface.saved.result import Row
 from ...interface.text import list_some, tr
@@ -169,11 +169,18 @@ def _fixed_units(plan: Plan) -> Iterator[Block]:
 
 def _centres(plan: Plan) -> Iterator[Block]:
     """Add what only a plan for specialty centres has."""
+    options, unit = plan.result.options, trip_unit(plan.result)
+    # With a radius of its own, the map shows the plan of most coverage; the follow-ups are other plans.
+    has_radius = options.get("radius") is not None or options.get("radii")
     if plan.figures.get("smallest_radius") is not None:
         yield Paragraph(
             tr(
-                "Smallest radius found with which these centres cover everyone: {radius}.",
+                "Smallest radius found with which as many centres cover everyone: {radius} {unit}. "
+                "That is another plan, whose sites may differ from those on the map."
+                if has_radius
+                else "Smallest radius found with which these centres cover everyone: {radius} {unit}.",
                 radius=plan.figures["smallest_radius"],
+                unit=unit,
             )
         )
     if plan.figures.get("fewest_centres") is not None:
@@ -185,7 +192,8 @@ def _centres(plan: Plan) -> Iterator[Block]:
         )
     sweep = plan.result.rows("sweep")
     if len(sweep) > 1:
-        shown = columns(sweep, "radius units served coverage mean_km longest_km gap")
+        heading = tr("Radius (km)") if unit == "km" else tr("Radius (minutes)")
+        shown = columns(sweep, "radius units served coverage mean_km longest_km gap", radius=heading)
         yield Table(tr("Plans by radius"), shown, sweep, sheet=tr("Plans by radius"))
     rows = [
         {"name": field, **totals, "coverage": totals["served"] / totals["demand"] if totals["demand"] else 1}

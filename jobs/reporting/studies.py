@@ -32,8 +32,8 @@ def _proof(rows: Sequence[Row]) -> str:
     if all(row["status"] == "optimal" for row in rows):
         return tr("Every plan of this study is proven optimal under its rules.")
     return tr(
-        "Not every plan of this study is proven optimal. The gap is the most by which a better plan could "
-        "differ; the largest is {gap}.",
+        "Not every plan of this study is proven optimal. The gap is the most by which a plan may fall "
+        "short of the best possible; the largest is {gap}.",
         gap=gap_percent(gap),
     )
 

@@ -174,10 +174,10 @@ def remark(area: Area, options: CoverageOptions, result: Result, progress: Progr
         progress.warn(tr("No town has any demand in the field {field}.", field=options.demand_field))
     elif not area.candidate.any():
         progress.warn(
-            tr("No site is a candidate, so no unit can be placed: loosen the rules for candidates.")
+            tr("No site is a candidate, so no fixed unit can be placed: loosen the rules for candidates.")
         )
     elif not options.units:
-        progress.warn(tr("The number of units is 0, so nobody is served."))
+        progress.warn(tr("The number of units is 0, so no fixed unit is placed."))
     elif result.summary["spare_units"]:
         progress.log(
             tr(

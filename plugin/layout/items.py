@@ -31,12 +31,13 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
 from ...interface import palette
 
 MUTED = "#55616b"
+_LEAST_SIZE = 4.5
 
 
 class Box(NamedTuple):
@@ -67,6 +68,22 @@ def size_to_fit(text: str, width_mm: float, largest: float, least: float) -> flo
     font.setPixelSize(pixels)
     width_per_point = QFontMetricsF(font).horizontalAdvance(text + "  ") / pixels * mm_per_point
     return max(least, min(largest, math.floor(2 * width_mm / width_per_point) / 2))
+
+
+def size_to_wrap(texts: Sequence[str], box: Box, largest: float) -> float:
+    """Return the size in points at which each text, wrapped, stays inside a box, which would clip it."""
+    font, pixels, mm_per_point = _font(largest, bold=False), 100, 25.4 / 72
+    font.setPixelSize(pixels)
+    metrics, size = QFontMetricsF(font), largest
+    while size > _LEAST_SIZE:
+        mm = size * mm_per_point / pixels
+        # QGIS measures a little differently, so a line must not be quite full.
+        room = QRectF(0, 0, 0.97 * box.width / mm, box.height / mm)
+        needed = (metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, text) for text in texts)
+        if all(one.height() <= room.height() and one.width() <= room.width() for one in needed):
+            break
+        size -= 0.5
+    return size
 
 
 def add_label(

@@ -21,7 +21,15 @@ from ...interface.printlayout import PrintLayoutOptions
 from ...interface.saved.boundaries import match_boundaries
 from ...interface.saved.plan import Plan
 from ...interface.saved.result import SHAPE, Row
-from ...interface.saved.statements import comparison_warning, made_with, proof, rules_in_brief, sources_of
+from ...interface.saved.statements import (
+    comparison_warning,
+    made_with,
+    proof,
+    rules_in_brief,
+    sources_of,
+    warnings_in_brief,
+    warnings_of,
+)
 from ...interface.text import tr
 from .export import check_export, export
 from .layers import MapLayers
@@ -51,7 +59,7 @@ def make_layout(
         check_export(options.output)
     plans = choose_plans(options)
     # Whoever prints the map may not have seen what its run warned of.
-    warnings = [warning for plan in plans for warning in plan.result.summary.get("warnings") or ()]
+    warnings = [warning for plan in plans for warning in warnings_of(plan.result)]
     for warning in dict.fromkeys(filter(None, [*warnings, comparison_warning(plans)])):
         feedback.pushWarning(warning)
     shapes = {}
@@ -103,11 +111,12 @@ def _wording(options: PrintLayoutOptions, plans: Sequence[Plan]) -> Wording:
         usual_title = tr("Routes of the mobile units")
     sides = [tr("Before: {plan}", plan=plans[0].title), tr("After: {plan}", plan=plan.title)]
     sources = tr("Sources: {sources}.", sources=(options.sources or sources_of(plans)).rstrip("."))
+    cautions = " ".join(filter(None, [*warnings_in_brief(plans), comparison_warning(plans)]))
     return Wording(
         title=" ".join((options.title or usual_title).split()),
         subtitle=" · ".join(([plan.title] if plan.key and len(plans) == 1 else []) + rules_in_brief(plans)),
         sides=sides,
-        footer=f"{sources} {made_with()}\n" + " ".join(proof(plan)),
+        footer="\n".join(filter(None, [f"{sources} {made_with()}", " ".join(proof(plan)), cautions])),
     )
 
 

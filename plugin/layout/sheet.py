@@ -21,7 +21,7 @@ from ...interface import palette
 from ...interface.saved.result import SHAPE, Row
 from ...interface.text import tr
 from . import items
-from .items import MUTED, Box, add_label, literal, of_this_page, size_to_fit
+from .items import MUTED, Box, add_label, literal, of_this_page, size_to_fit, size_to_wrap
 from .layers import MapLayers
 from .reading import WGS84
 
@@ -125,6 +125,12 @@ class _PageTexts:
     def whole(self, field: str) -> str:
         return f"[% {of_this_page(field)} %]" if self.is_atlas else literal(self._pages[0][field])
 
+    @property
+    def captions(self) -> list[str]:
+        """Return the words of every figure on every page."""
+        figures = (text for page in self._pages for name, text in page.items() if name.startswith("figures_"))
+        return list({line.partition("\t")[2] for text in figures for line in text.split("\n")})
+
     def figures(self, side: int) -> list[tuple[str, str]]:
         """Return the number and the words of each figure."""
         field = f"figures_{side}"
@@ -155,7 +161,7 @@ def _add_head_and_foot(
     footer = Box(_MARGIN, sheet.bottom + 2.5, sheet.width - 72, 14)
     # An atlas has its page's name where the rules would stand.
     notes = f"{wording.subtitle}\n{wording.footer}" if texts.is_atlas else wording.footer
-    add_label(layout, "sources", literal(notes), footer, 7 if len(notes) < 280 else 6, colour=MUTED)
+    add_label(layout, "sources", literal(notes), footer, size_to_wrap([notes], footer, 7), colour=MUTED)
     right_edge = _MARGIN + sheet.width
     items.add_scale_bar(layout, shown, Box(right_edge - _PANEL - 2, sheet.bottom + 2.5, 42, 8))
     items.add_north_arrow(layout, shown, Box(right_edge - 8, sheet.bottom + 1.5, 8, 10))
@@ -165,9 +171,8 @@ def _add_panel(layout: QgsPrintLayout, sheet: Sheet, texts: _PageTexts) -> Box:
     """Add the figures beside the map, and return the room that is left for the legend."""
     panel, top = sheet.panel, _HEAD - 1
     for row, (number, words) in enumerate(texts.figures(0)):
-        _add_figure(
-            layout, f"figure {row + 1}", number, words, Box(panel.x, top, panel.width, _FIGURE_HEIGHT), 8
-        )
+        place = Box(panel.x, top, panel.width, _FIGURE_HEIGHT)
+        _add_figure(layout, f"figure {row + 1}", number, words, place, 8, texts.captions)
         top += _FIGURE_HEIGHT + (sheet.atlas != "routes")
     if sheet.atlas == "routes":
         box = sheet.itinerary
@@ -196,14 +201,17 @@ def _add_comparison(layout: QgsPrintLayout, sheet: Sheet, wording: Wording, text
         width = box.width / max(map(len, figures))
         for column, (number, words) in enumerate(figures[side]):
             place = Box(box.x + column * width, _HEAD + 5, width - 1.5, 13.5)
-            _add_figure(layout, f"figure {side + 1}.{column + 1}", number, words, place, 7)
+            _add_figure(layout, f"figure {side + 1}.{column + 1}", number, words, place, 7, texts.captions)
     return Box(_MARGIN, sheet.bottom - _LEGEND_STRIP + 3, sheet.width, _LEGEND_STRIP - 3)
 
 
-def _add_figure(layout: QgsPrintLayout, name: str, number: str, words: str, box: Box, size: float) -> None:
+def _add_figure(
+    layout: QgsPrintLayout, name: str, number: str, words: str, box: Box, size: float, captions: Sequence[str]
+) -> None:
+    """Add a number above its words, which are as small as the longest of ``captions`` must be."""
     add_label(layout, name, number, box._replace(height=6.5), 1.8 * size, bold=True, colour=palette.SITE)
     below = box._replace(y=box.y + 0.74 * size, height=box.height - 0.74 * size)
-    add_label(layout, f"{name} words", words, below, size, colour=MUTED)
+    add_label(layout, f"{name} words", words, below, size_to_wrap(captions, below, size), colour=MUTED)
 
 
 def _make_atlas(layout: QgsPrintLayout, layers: MapLayers, maps: list[QgsLayoutItemMap], first: Row) -> None:

@@ -7,6 +7,7 @@ import pytest
 from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemLabel,
+    QgsLayoutSize,
     QgsProcessingException,
 )
 from qgis.PyQt.QtGui import QColor, QImage
@@ -103,6 +104,39 @@ def test_a_rule_that_only_one_side_obeys_is_not_printed_over_both(make, folder, 
     inputs = {"TOWNS": str(folder / "towns.csv"), "MATRIX": str(folder / "matrix.csv")}
     run_algorithm("pmedian", **inputs, UNITS=1, OUTPUT=str(tmp_path / "any_distance.gpkg"))
     assert texts(make(BEFORE=tmp_path / "any_distance.gpkg"))["subtitle"] == "Mobile legs of at most 180 km"
+
+
+def test_a_page_tells_of_a_soft_radius_and_of_its_runs_warnings(make, folder, tmp_path):
+    inputs = {"TOWNS": str(folder / "towns.csv"), "MATRIX": str(folder / "matrix.csv")}
+    rules = {"UNITS": 1, "RADIUS": 60, "SOFT_RADIUS": True, "CANDIDATE_FIELD": "units"}
+    run_algorithm("pmedian", **inputs, **rules, OUTPUT=str(tmp_path / "soft.gpkg"))
+    note = "The run gave 2 warnings: read them in the report on soft.gpkg."
+    words = texts(make(tmp_path / "soft.gpkg"))
+    assert words["subtitle"] == "Trips may exceed 60 km, at a penalty"
+    assert (words["figure 5"], words["figure 5 words"]) == ("4", "towns travel beyond 60 km")
+    assert words["sources"].endswith(note)
+    footer = texts(make("today.gpkg", BEFORE=tmp_path / "soft.gpkg"))["sources"]
+    assert note in footer
+    assert "different radius or capacity" in footer
+    assert "warning" not in texts(make("today.gpkg"))["sources"]
+
+
+@pytest.mark.parametrize("before", [None, "today.gpkg"])
+def test_long_portuguese_texts_are_not_clipped(make, folder, tmp_path, monkeypatch, before):
+    (tmp_path / "left.csv").write_text((folder / "towns.csv").read_text().replace("demand", "unserved"))
+    inputs = {"TOWNS": str(tmp_path / "left.csv"), "MATRIX": str(folder / "matrix.csv")}
+    run_algorithm("pcenter", **inputs, UNITS=1, DEMAND_FIELD="unserved", OUTPUT=str(tmp_path / "left.gpkg"))
+    monkeypatch.setenv("ALCANCE_LANGUAGE", "pt_BR")
+    layout = make(tmp_path / "left.gpkg", BEFORE=before and folder / before, SOURCES="IBGE e CNES, " * 40)
+    labels = [layout.itemById(name) for name in texts(layout) if name.endswith(("words", "sources"))]
+    for label in labels:
+        for item in layout.items():
+            item.setVisible(item is label)
+        box = label.sceneBoundingRect()
+        seen = box.adjusted(0, 0, 0, 10)
+        in_its_box = QgsLayoutExporter(layout).renderRegionToImage(seen, dpi=100)
+        label.attemptResize(QgsLayoutSize(seen.width(), seen.height()))
+        assert QgsLayoutExporter(layout).renderRegionToImage(seen, dpi=100) == in_its_box, label.text()
 
 
 def test_towns_without_coordinates_need_boundaries_even_if_the_sites_have_them(make, folder, tmp_path):

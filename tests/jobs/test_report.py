@@ -373,6 +373,70 @@ def test_centres_keep_their_fractions_of_a_doctor_their_specialties_and_their_ra
     assert "Trips of at most 40 km" in page.text
 
 
+def test_the_smallest_radius_is_credited_to_the_centres_on_the_map_only_if_it_is_theirs(inputs, page_of):
+    text = page_of(centres(**inputs, units=1, radius=40, follow_ups=True)).text
+    assert "as many centres cover everyone: 240 km. That is another plan" in text
+    assert "these centres" not in text
+    assert "these centres cover everyone: 240 km." in page_of(centres(**inputs, units=1)).text
+
+
+def test_radii_in_minutes_say_so(inputs, page_of):
+    matrix = pd.read_csv(inputs["matrix"]).assign(minutes=lambda trips: 2 * trips.km)
+    rules = {"units": 1, "radii": "80,160", "follow_ups": True, "radius_unit": "minutes"}
+    page = page_of(centres(towns=inputs["towns"], matrix=matrix, **rules))
+    assert "cover everyone: 480 minutes." in page.text
+    assert [row["Radius (minutes)"] for row in page.sheet("Plans by radius")] == [80, 160]
+    assert dict(page.table("Inputs and rules"))["Radii to compare"] == "80, 160 minutes"
+    assert dict(page.table("Technical summary"))["Longest trip (km or minutes)"] == "80 minutes"
+
+
+def test_trips_beyond_a_soft_radius_are_warned_of_and_lead_the_report(inputs, page_of):
+    result = pmedian(**inputs, units=1, radius=60, soft_radius=True, candidate_field="units")
+    assert any("travel beyond the radius" in warning for warning in result.summary["warnings"])
+    page = page_of(result)
+    assert result.summary["towns_beyond_radius"] == 4
+    assert "4 towns travel beyond 60 km" in page.headlines
+    assert "Trips may exceed 60 km, at a penalty" in page.text
+
+
+@pytest.mark.parametrize(
+    ("job", "rules", "claim"),
+    [
+        (pmedian, {"units": 1}, "cut the total travel by at most 20.00%"),
+        (pmedian, {"units": 1, "radius": 60, "soft_radius": True}, "cut travel plus penalties by"),
+        (pcenter, {"units": 1}, "cut the longest trip by"),
+        (minunits, {"radius": 60}, "cut the number of units by"),
+        (centres, {"units": 1}, "cut the longest trip by"),
+        (centres, {"radius": 60}, "cut the number of units by"),
+        (centres, {"units": 1, "radii": "60"}, "within 20.00% of the best possible"),
+    ],
+)
+def test_the_gap_of_a_minimisation_is_what_another_plan_could_save(inputs, page_of, job, rules, claim):
+    result = job(**inputs, **rules)
+    result.summary.update(status="feasible", gap=0.2)
+    page = page_of(result)
+    assert claim in page.text
+    assert dict(page.table("Technical summary"))["Gap (share of the larger of objective and bound)"] == "0.2"
+
+
+def test_a_plan_of_vehicles_alone_does_not_say_that_nobody_is_served(inputs, page_of):
+    page = page_of(plan(**inputs, units=0, **MOBILE))
+    assert "The number of units is 0, so no fixed unit is placed." in page.text
+    assert page.headlines[0].startswith("99.0%")
+
+
+def test_a_run_on_the_remainder_says_so_and_keeps_the_names_of_the_regions(inputs, page_of):
+    towns = pd.read_csv(inputs["towns"]).assign(health_region=11001, population=[5, 4, 3, 9, 2, 1])
+    fixed = assess(towns=towns, matrix=inputs["matrix"])
+    left = routemobile(
+        towns=fixed.layers["towns"], matrix=inputs["matrix"], demand_field="unserved", **MOBILE
+    )
+    for page in (page_of(fixed), remainder := page_of(left)):
+        assert page.table("Regions")[0][0] == "11001 – Vazia"
+    assert remainder.headlines[0].endswith("of the 3,242 that an earlier plan left unserved")
+    assert "share of the bound" not in remainder.text
+
+
 def test_sites_of_their_own_are_not_counted_as_none_in_every_region(tmp_path, page_of):
     made = sample(output=tmp_path).summary
     files = {"towns": made["towns_file"], "roads": made["roads_file"], "site_layer": made["hospitals_file"]}
