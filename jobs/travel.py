@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from ..geodata.earth import from_lonlat
-from ..geodata.matrix.pairs import Cutoff, Indexes, Pairs, join_pairs
+from ..geodata.matrix.pairs import Cutoff, Indexes, Objects, Pairs, join_pairs
 from ..geodata.matrix.reach import check_reach
 from ..geodata.matrix.reading import read_matrix
 from ..geodata.places import Places
@@ -76,6 +76,8 @@ def load_travel(
     options: TravelOptions,
     places: Sequence[Places],
     progress: Progress,
+    hosts: Objects | None = None,
+    /,
     *,
     cutoff_km: float | None = None,
     cutoff_minutes: float | None = None,
@@ -83,6 +85,7 @@ def load_travel(
     """Return the trips among ``places``: at least those within either cutoff, or all when there is none.
 
     Pass the longest radius or leg that will be used, so that a table cut off short of it is refused.
+    The towns come first. If they travel only to some of the places, ``hosts`` has the ids of those.
     """
     cutoff = Cutoff(*(None if limit == np.inf else limit for limit in (cutoff_km, cutoff_minutes)))
 
@@ -100,7 +103,7 @@ def load_travel(
         matrix = read_matrix(options.matrix, options, places, progress)
         if cutoff_minutes is not None and matrix.pairs.minutes is None:
             raise _no_minutes()
-        check_reach(matrix, cutoff, progress)
+        check_reach(matrix, cutoff, places[0], hosts, progress)
         number = {id_: index for index, id_ in enumerate(matrix.ids)}
         has_roads = options.roads is not None and any(layer.has_coordinates for layer in places)
         if has_roads:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Matrix:
     ids: list[str]
     lonlat: Floats
     pairs: Pairs
+    # As the table lists them: nothing mirrored, and with the empty ones and those from a place to itself.
+    rows: Pairs
     # Where the table says that it was cut off.
     cutoff_km: float | None = None
 
@@ -57,7 +59,8 @@ def read_matrix(
     ids, lonlat = _merge_places(places, progress)
     listing = list_trips(table, options, ids)
     cutoff_km = recorded_number(table, CUTOFF_FIELD)
-    listed = Matrix(table.name, ids, lonlat, listing.pairs.in_order(), cutoff_km)
+    rows = listing.pairs.in_order()
+    listed = Matrix(table.name, ids, lonlat, rows, rows, cutoff_km)
     _check_ids(listed, listing, places, progress)
     pairs = _without_repeats(listed)
     trips = pairs.take((pairs.origin != pairs.destination) & np.isfinite(pairs.km))
@@ -65,7 +68,7 @@ def read_matrix(
         _report_shortcuts(listed, trips, places, progress)
     _report_gaps(listed, trips, table, progress)
     trips = _settle_directions(listed, trips, listing.is_square, options.one_direction, progress)
-    return Matrix(table.name, ids, lonlat, trips, cutoff_km)
+    return replace(listed, pairs=trips)
 
 
 def _merge_places(places: Sequence[Places], progress: Progress) -> tuple[list[str], Floats]:

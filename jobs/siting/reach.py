@@ -60,7 +60,8 @@ def travel_within(
     options: TravelOptions, area: Area, progress: Progress, radius: float | None, unit: str = "km"
 ) -> Travel:
     """Load the trips that ``find_reach`` needs."""
-    return load_travel(options, area.places, progress, **cutoffs(radius, unit))
+    hosts = area.sites.ids[area.candidate | (area.existing > 0)]
+    return load_travel(options, area.places, progress, hosts, **cutoffs(radius, unit))
 
 
 def find_reach(area: Area, travel: Travel, radius: float | None, unit: str = "km") -> Reach:

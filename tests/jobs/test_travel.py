@@ -14,6 +14,7 @@ from alcance.geodata.tables import read_table
 from alcance.interface.errors import InputError
 from alcance.interface.progress import Progress
 from alcance.interface.travel import TravelOptions
+from alcance.jobs.maxcoverage import maxcoverage
 from alcance.jobs.straightmatrix import straightmatrix
 from alcance.jobs.travel import load_travel
 
@@ -205,6 +206,56 @@ def test_another_tools_cutoff_is_noticed():
     matrix = straightmatrix(towns=frame, cutoff=100).layers["matrix"].drop(columns="cutoff_km")
     assert load(matrix, frame, {"cutoff_km": 60})[1] == ""
     assert "seems to be cut off at 100 km" in load(matrix, frame, {"cutoff_km": 180})[1]
+
+
+SPARSE = towns(**{f"t{n}": (km, 0) for n, km in enumerate([0, 20, 70, 200, 225, 400, 430, 600])})
+
+
+@pytest.fixture(scope="module")
+def whole():
+    return straightmatrix(towns=SPARSE, factor=1).layers["matrix"].assign(minutes=lambda trips: 2 * trips.km)
+
+
+@pytest.mark.parametrize("rows", ["km < 40", "km < 40 and origin < destination", "km == 0"])
+@pytest.mark.parametrize("cutoffs", [{"cutoff_km": 60}, {"cutoff_minutes": 120}, {}], ids=str)
+def test_a_cutoff_is_noticed_among_few_trips(whole, rows, cutoffs):
+    warnings = load(whole.query(rows), SPARSE, cutoffs)[1]
+    assert "lacks most pairs" in warnings
+    assert "never" not in warnings
+
+
+@pytest.mark.parametrize("cutoffs", [{"cutoff_km": 45}, {"cutoff_minutes": 90}], ids=str)
+def test_a_cutoff_that_is_long_enough_draws_no_warning(whole, cutoffs):
+    assert load(whole.query("km < 60"), SPARSE, cutoffs)[1] == ""
+
+
+def test_a_whole_matrix_of_short_trips_draws_no_warning(whole):
+    assert load(whole, SPARSE, {"cutoff_km": 1000})[1] == ""
+    assert "lacks" not in load(whole.query("origin < destination"), SPARSE, {"cutoff_km": 1000})[1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "side"),
+    [
+        ("origin < 't5'", "an origin"),
+        ("origin < 't5' and origin < destination", "an origin"),
+        ("destination < 't5'", "a destination"),
+    ],
+)
+def test_a_file_cut_short_names_the_towns_without_rows(whole, rows, side):
+    assert f"3 towns are never {side} (t5, t6, t7), so the trips among" in load(whole.query(rows), SPARSE)[1]
+
+
+@pytest.mark.parametrize("side", ["origin", "destination"])
+def test_a_table_of_sites_and_towns_is_enough_for_those_sites_only(whole, side):
+    frame = SPARSE.assign(demand=5, hospital=SPARSE.code < "t2")
+
+    def gaps(**sites):
+        plan = maxcoverage(towns=frame, matrix=whole.query(f"{side} < 't2'"), units=1, radius=1000, **sites)
+        return [warning for warning in plan.summary["warnings"] if "mirrored" not in warning]
+
+    assert gaps(candidate_field="hospital") == gaps(site_layer=frame[:2]) == []
+    assert "6 towns are never" in gaps()[0]
 
 
 def test_straight_distances_are_geodesic_times_the_factor():
