@@ -13,6 +13,12 @@ _LAYOUT_LINE = re.compile(r"([^:]+?) (?:por|segundo) ([^:]*Munic[^:]*)", re.IGNO
 _MONTHS = ("jan", "fev", "mar", "abr", "mai", "jun", "jul", "ago", "set", "out", "nov", "dez")
 _MONTH = re.compile(rf"\b({'|'.join(_MONTHS)}|feb|apr|may|aug|sep|oct|dec|0?[1-9]|1[0-2])[a-z]*\b")
 _YEAR = re.compile(r"(?:19|20)\d\d")
+# A whole run of digits: 2022, 202207, 20220731, 072022, 31072022, or years run together.
+_MM, _DD = "(?:0[1-9]|1[0-2])", "[0-3][0-9]"
+_PERIOD = re.compile(
+    rf"(?<!\d)(?:((?:{_YEAR.pattern})+)(?:{_MM}(?:{_DD})?)?|(?:{_DD})?{_MM}({_YEAR.pattern}))(?!\d)"
+)
+_FOOTNOTE = re.compile("[⁰¹²³⁴-⁹]")
 # The subjects of selections that choose places within a state.
 PART_OF_STATE = re.compile(r"municipio|regi|capital|divisao|territorio|amazonia|fronteira|semiarido")
 
@@ -50,8 +56,8 @@ def year_in_title(table: Table) -> int | None:
     """Return the year of the period selected. Several periods are refused, since TabNet adds them up."""
     selected = selections(table)
     periods = selected.get("periodo") or selected.get("ano") or []
-    words = plain_words(" ".join(periods))
-    years = _YEAR.findall(words)
+    words = plain_words(_FOOTNOTE.sub(" ", " ".join(periods)))
+    years = [year for found in _PERIOD.findall(words) for year in _YEAR.findall("".join(found))]
     is_date = re.fullmatch(r"\d\d?/\d\d?/\d{4}|\d{4}-\d\d-\d\d|\d\d?º? de \w+ de \d{4}", "".join(periods))
     if len(years) > 1 or len(periods) > 1 or (len(_MONTH.findall(words)) > 1 and not is_date):
         raise several_periods(table, periods)
