@@ -15,6 +15,7 @@ from ..interface.text import list_some, tr
 from ..solvers.studies.search import Search
 from .core.job import job
 from .core.result import Result
+from .siting.mixups import warn_of_lone_towns
 from .studies.comparison import Comparison
 from .studies.groups import Group, Network, read_network
 from .studies.ladder import Ladder, NoPlan, Scenario, Solved
@@ -32,6 +33,8 @@ def scenarios(options: ScenariosOptions, progress: Progress) -> Result:
     for name, message in network.unreadable.items():
         progress.warn(tr("{group} is left out. {cause}", group=name, cause=message))
     _warn_of_no_units(options, network, progress)
+    if field := options.group_field:
+        warn_of_lone_towns(network.case.area.towns.table.ids(field), field, progress)
     search = start_search(network.case.options, progress.part(0.1, 0.95))
     _Planning(comparison, search, progress).run()
     return comparison.result(options.show, progress)

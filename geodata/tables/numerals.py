@@ -66,6 +66,11 @@ class Numerals:
         return {mark for mark, cells in self.proofs.items() if cells}
 
     @property
+    def looks_grouped(self) -> bool:
+        """595 beside 1.585 is how grouping looks; decimals would give 595.000, or the odd 1.58."""
+        return 0 < self.largest_bare < 1000
+
+    @property
     def doubted_marks(self) -> set[str]:
         return {mark for mark, cells in self.doubts.items() if cells}
 
@@ -119,13 +124,11 @@ def settle_mark(numerals: Numerals, marks_elsewhere: set[str], *, whole: bool) -
     """Return the decimal mark of a column whose cells all read either way, or None if nothing shows it."""
     (mark,) = numerals.doubted_marks
     thousands = OTHER_MARK[mark]
-    # 595 beside 1.585 is how grouping looks; decimals would give 595.000, or the odd 1.58.
-    looks_grouped = 0 < numerals.largest_bare < 1000
     has_fraction = bool(np.any(numerals.values[numerals.doubts[mark]] % 1))
     if marks_elsewhere == {thousands} and (whole or numerals.largest_bare < 1000):
         return thousands
-    if whole and looks_grouped:
+    if whole and numerals.looks_grouped:
         return thousands
     if whole and has_fraction:
         return None if mark in marks_elsewhere else thousands
-    return mark if marks_elsewhere == {mark} and not looks_grouped else None
+    return mark if marks_elsewhere == {mark} and not numerals.looks_grouped else None

@@ -285,7 +285,12 @@ class Table:
             return "."
         if self.chosen_mark or len(doubted) > 1:
             return self.chosen_mark
-        return settle_mark(numerals, self._marks_shown, whole=whole)
+        marks = self._marks_shown
+        # Spreadsheets put "1,234" in a file of commas for a thousand in English and a fraction in Portuguese.
+        is_either = doubted == {","} and not numerals.looks_grouped
+        if not marks and (self.as_text or not is_either):
+            marks = set(self.usual_mark or "")
+        return settle_mark(numerals, marks, whole=whole)
 
     @cached_property
     def _marks_shown(self) -> set[str]:
@@ -295,4 +300,4 @@ class Table:
             if not pd.api.types.is_numeric_dtype(column.dtype):
                 numerals = read_numerals(distinct(column.astype(object))[1])
                 marks |= set() if numerals.unreadable else numerals.proven_marks
-        return marks or set(self.usual_mark or "")
+        return marks

@@ -14,6 +14,7 @@ from ...interface.progress import Progress
 from ...interface.siting import SitesOptions
 from ...interface.text import tr
 from ...solvers.arrays import Floats, Integers, Mask
+from .mixups import warn_of_coded_demand, warn_of_ids, warn_of_lone_towns, warn_of_too_many_units
 
 NO_LIMIT = 2**31 - 1
 # Far above any real service, and low enough for the solvers' whole-number arithmetic.
@@ -76,6 +77,7 @@ def read_area(
         exams = whole_exams(demand, towns, progress)
     else:
         exams = whole_exams(demand, towns, Progress())
+        warn_of_coded_demand(demand, towns, progress)
     sites = _read_sites(named, towns, progress)
     number = {id_: index for index, id_ in enumerate(towns.ids)}
     home = np.array([number.get(id_, -1) for id_ in sites.ids], dtype=np.int64)
@@ -87,6 +89,7 @@ def read_area(
         if chosen is None:
             return np.full(len(sites), missing, dtype=np.int64)
         values = sites.table.numbers(chosen, minimum=0, missing=np.nan, whole=True)
+        warn_of_ids(values, chosen, sites, progress)
         empty = np.flatnonzero(np.isnan(values))
         if len(empty) and missing == 0:
             progress.warn(
@@ -100,7 +103,15 @@ def read_area(
         values[empty] = missing
         return np.minimum(values, max(missing, NO_LIMIT)).astype(np.int64)
 
-    kept = counts(named.keep_field, named.site_keep_field, 0)
+    capacities = counts(named.capacity_field, named.site_capacity_field, capacity or max(1, int(exams.sum())))
+
+    def units(field: str | None, site_field: str | None) -> Integers:
+        found = counts(field, site_field, 0)
+        if chosen := site_field or field:
+            warn_of_too_many_units(found, chosen, capacities, exams, progress)
+        return found
+
+    kept = units(named.keep_field, named.site_keep_field)
     has_existing = named.existing_field or named.site_existing_field
     room = counts(named.max_units_field, named.site_max_units_field, NO_LIMIT)
     _check_room(sites, kept, room)
@@ -110,9 +121,9 @@ def read_area(
         sites,
         exams,
         home,
-        counts(named.capacity_field, named.site_capacity_field, capacity or max(1, int(exams.sum()))),
+        capacities,
         kept,
-        counts(named.existing_field, named.site_existing_field, 0) if has_existing else kept,
+        units(named.existing_field, named.site_existing_field) if has_existing else kept,
         np.where(_candidates(named, towns, sites, demand) | (kept > 0), room, 0),
         borders,
         _read_groups(named.totals_field, towns, sites, home) if named.totals_field else borders,
@@ -120,7 +131,7 @@ def read_area(
 
 
 def whole_exams(demand: Floats, towns: Places, progress: Progress) -> Integers:
-    """Round each town's demand, and warn if that changes any."""
+    """Round each town's demand, and warn if that changes any or it looks like codes."""
     if demand.sum() > MOST_DEMAND:
         raise InputError(
             tr(
@@ -130,6 +141,7 @@ def whole_exams(demand: Floats, towns: Places, progress: Progress) -> Integers:
                 town=towns.describe([int(demand.argmax())]),
             )
         )
+    warn_of_coded_demand(demand, towns, progress)
     exams: Integers = np.floor(demand + 0.5).astype(np.int64)
     if np.any(np.abs(exams - demand) > 1e-6):
         progress.warn(
@@ -241,6 +253,7 @@ def _read_regions(
             )
         return None
     groups = _read_groups(field, towns, towns, np.arange(len(towns)))
+    warn_of_lone_towns(groups.of_town, field, progress)
     if sites is towns:
         return groups
     if site_field is None and np.all(home >= 0):

@@ -116,7 +116,7 @@ def test_a_saved_table_reads_back_the_same_or_asks_for_the_mark(
     told = read_table(path, ReadingOptions(decimal="dot" if marks[0] == "." else "comma"))
     assert told.numbers("n") == pytest.approx(numbers)
     # In a file of commas, 1.234 with nothing else to go by is a decimal: that is what such a file means.
-    if (separator, marks[1]) != (",", "."):
+    if (separator, marks[1], decimals) != (",", ".", 0):
         with contextlib.suppress(InputError):
             assert table.numbers("n") == pytest.approx(numbers)
 

@@ -112,6 +112,14 @@ def test_decimals_or_thousands_is_never_guessed(tmp_path, text):
     assert read_table(path).numbers("n", whole=True)[0] == 1585
 
 
+def test_a_quoted_comma_needs_more_than_the_separator_to_be_thousands(tmp_path):
+    with pytest.raises(InputError, match="--decimal"):
+        read_table(saved(tmp_path, 'a,n\nx,"1,585"\n')).numbers("n")
+    assert read_table(saved(tmp_path, 'a,n\nx,"1,585"\n')).numbers("n", whole=True)[0] == 1585
+    for rest, expected in (("1\n595,1", 1585), ("0.5", 1585), ('"0,5"', 1.585)):
+        assert read_table(saved(tmp_path, f'n,a\n"1,585",{rest}\n')).numbers("n")[0] == expected
+
+
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
