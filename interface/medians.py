@@ -9,11 +9,9 @@ from .outputs import ALLOCATION, CHANGES, COVERAGE_FIGURES, REGIONS, SITES, TOWN
 from .siting import InputOptions, ServiceOptions, SitesOptions, UnitsOptions
 from .spec import Figure
 
-# A gap is a share of the bound only where the objective is maximised.
-TWO_WAY_GAP = Figure("gap", "Gap (share of the larger of objective and bound)")
 MEDIAN_OUTPUTS = (TOWNS, ALLOCATION, SITES, CHANGES, REGIONS)
 MEDIAN_FIGURES = (
-    *(TWO_WAY_GAP if figure.name == "gap" else figure for figure in COVERAGE_FIGURES),
+    *COVERAGE_FIGURES,
     Figure("distance", "Sum of the towns' trips (km or minutes)"),
     Figure("longest_trip", "Longest trip (km or minutes)"),
 )

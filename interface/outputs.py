@@ -37,7 +37,7 @@ SOLVER_FIGURES = (
     Figure("status", "Status", is_text=True),
     Figure("objective", "Objective"),
     Figure("bound", "Proven bound"),
-    Figure("gap", "Gap (share of the bound)"),
+    Figure("gap", "Gap (share of the larger of objective and bound)"),
     Figure("demand", "Demand"),
     Figure("served", "Served"),
     Figure("units", "Units"),

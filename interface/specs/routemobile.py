@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from ..common import DemandOptions, SearchOptions
 from ..kinds import Choice
-from ..medians import TWO_WAY_GAP
 from ..mobile import MobileOptions
 from ..options import option
 from ..outputs import ROUTES, SOLVER_FIGURES, STOPS, TOWNS
@@ -36,7 +35,7 @@ SPEC = JobSpec(
     options=RouteMobileOptions,
     outputs=(ROUTES, STOPS, replace(TOWNS, label="Towns served by mobile units")),
     figures=(
-        *(TWO_WAY_GAP if figure.name == "gap" else figure for figure in SOLVER_FIGURES),
+        *SOLVER_FIGURES,
         Figure("km", "Distance driven (km)"),
         Figure("unserved", "Unserved"),
         Figure("vehicles_bound", "Least vehicles for every reachable exam"),

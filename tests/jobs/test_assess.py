@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from support.commands import check_plan
 from support.coverage import on_a_road
@@ -18,6 +19,15 @@ def test_nothing_moves_and_idle_units_are_listed():
     assert result.layers["sites"].utilisation.tolist() == [1, 0]
     assert result.layers["towns"].reason.tolist() == ["", "capacity_used_up", "no_unit_in_reach", ""]
     assert result.layers["units"].served.tolist() == [70, 30, 0, 0]
+
+
+def test_a_matrix_from_the_towns_with_units_is_enough():
+    codes = [f"t{number}" for number in range(12)]
+    towns = pd.DataFrame({"code": codes, "demand": 10, "units": [1, 1] + [0] * 10})
+    trips = [(site, town, 20 + 9 * place) for site in codes[:2] for place, town in enumerate(codes[2:])]
+    summary = assess(towns=towns, matrix=pd.DataFrame(trips, columns=["origin", "destination", "km"])).summary
+    assert summary["served"] == 70
+    assert not [warning for warning in summary["warnings"] if "never an origin" in warning]
 
 
 def test_whole_towns_are_packed_into_the_present_units():
