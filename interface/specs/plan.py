@@ -79,7 +79,7 @@ SPEC = JobSpec(
         Figure("fixed_status", "Status of the fixed units", is_text=True),
         Figure("objective", "Objective"),
         Figure("bound", "Proven bound"),
-        Figure("gap", "Gap (share of the bound)"),
+        Figure("gap", "Gap (share of the larger of objective and bound)"),
         Figure("mobile_units", "Vehicles"),
         Figure("mobile_vehicles_bound", "Least vehicles for every reachable exam"),
         Figure("mobile_served", "Served by mobile units"),
