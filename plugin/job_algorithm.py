@@ -67,6 +67,10 @@ class JobAlgorithm(SpecAlgorithm):
                 return run.complete(python, Path(scratch))
         except CancelledError:
             return run.after_cancel()
+        except QgsProcessingException as error:
+            message = str(error)
+        # QGIS never frees what is raised, so a traceback would keep layers open, and crash a script's exit.
+        raise QgsProcessingException(message)
 
 
 class _AlgorithmRun:

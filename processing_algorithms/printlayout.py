@@ -44,14 +44,17 @@ class Algorithm(SpecAlgorithm):
         except CancelledError:
             return {}
         except AlcanceError as error:
-            raise QgsProcessingException(str(error)) from None
-        return {
-            "OUTPUT": str(options.output) if options.output else None,
-            "LAYOUT": made.name,
-            "PAGES": made.pages,
-            "DATA_FILE": str(made.data_file),
-            "SECONDS": round(time.monotonic() - started, 3),
-        }
+            message = str(error)
+        else:
+            return {
+                "OUTPUT": str(options.output) if options.output else None,
+                "LAYOUT": made.name,
+                "PAGES": made.pages,
+                "DATA_FILE": str(made.data_file),
+                "SECONDS": round(time.monotonic() - started, 3),
+            }
+        # Raised out here, as in JobAlgorithm, so that no traceback holds the layout's layers.
+        raise QgsProcessingException(message)
 
     def _options(self, parameters: dict[str, Any], context: QgsProcessingContext) -> PrintLayoutOptions:
         values: dict[str, Any] = {}

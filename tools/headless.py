@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import sys
 import tempfile
@@ -37,4 +38,6 @@ def headless_qgis() -> Iterator[Any]:
         finally:
             QgsProject.instance().clear()
             plugin.unload()
+            # A layer that outlives QGIS, in a traceback's cycle for one, crashes Python as it exits.
+            gc.collect()
             application.exitQgis()
