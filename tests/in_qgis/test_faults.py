@@ -5,10 +5,10 @@ import signal
 import stat
 import threading
 import time
-from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.PyQt import sip
 from support.faults import contents_of, hard_case, processes_naming, wait_until
 from support.processing import Dialog, rows_of, run_algorithm
 
@@ -99,8 +99,11 @@ def test_a_cancelled_study_keeps_the_points_found(case):
     assert results["OUTPUT"] in dialog.warnings[-1]
 
 
-def open_files():
-    return {file for file in map(Path.resolve, Path("/proc/self/fd").iterdir()) if file.suffix == ".gpkg"}
+def open_layers():
+    gc.collect()
+    return {
+        thing.id() for thing in gc.get_objects() if type(thing) is QgsVectorLayer and not sip.isdeleted(thing)
+    }
 
 
 @pytest.fixture
@@ -114,7 +117,7 @@ def fill_disk():
 @pytest.mark.parametrize("name", ["matrix.geojson", "matrix.dbf"])
 def test_a_disk_that_fills_under_a_sink_leaves_the_earlier_file(case, tmp_path, fill_disk, name):
     (tmp_path / name).write_text("earlier")
-    already_open = open_files()
+    already_open = open_layers()
     before, dialog = (
         contents_of(tmp_path),
         when_it_says("alcance straightmatrix", lambda _: fill_disk(200_000)),
@@ -122,8 +125,7 @@ def test_a_disk_that_fills_under_a_sink_leaves_the_earlier_file(case, tmp_path, 
     with pytest.raises(QgsProcessingException, match=f"{name} could not be written and is unchanged"):
         run_algorithm("straightmatrix", dialog, TOWNS=case["TOWNS"], MATRIX=str(tmp_path / name))
     assert contents_of(tmp_path) == before
-    gc.collect()
-    assert open_files() <= already_open
+    assert open_layers() <= already_open
 
 
 def test_a_disk_that_fills_under_the_copy_of_an_input_is_named(case, project, fill_disk):
