@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Collection
 from pathlib import Path
 
 from ...interface.catalogue import all_specs
@@ -13,24 +13,29 @@ from ...interface.files import is_database
 from ...interface.spec import LAYER_MARK, Output
 
 
-def foreign_layers(path: Path, outputs: Mapping[str, Output]) -> list[str]:
+def foreign_layers(path: Path, names: Collection[str]) -> list[str]:
     """Return the layers that bear one of these names, in any case, and that Alcance did not write."""
-    foreign = []
-    for name, description in _ask(path, "SELECT table_name, description FROM gpkg_contents"):
-        if name.lower() not in outputs:
-            continue
+    summarised = summarised_layers(path)
+
+    def is_ours(name: str, description: str) -> bool:
+        if description == LAYER_MARK:
+            return True
+        # A result of format 1 may lack the mark. Fields alone would not do: any towns may have a demand.
         fields = {field for (field,) in _ask(path, "SELECT name FROM pragma_table_info(?)", name)}
-        # The first release left no mark, so its layers are known by their fields.
-        promised = set(outputs[name.lower()].fields)
-        if name not in outputs or not (description == LAYER_MARK or (promised and promised <= fields)):
-            foreign.append(name)
-    return foreign
+        return name in summarised and fields.issuperset(summarised[name].fields)
+
+    return [
+        name
+        for name, description in _ask(path, "SELECT table_name, description FROM gpkg_contents")
+        if name.lower() in names and not (name in names and is_ours(name, description))
+    ]
 
 
-def summarised_layers(path: Path) -> set[str]:
-    """Return the names of the layers that the file's summary speaks for."""
+def summarised_layers(path: Path) -> dict[str, Output]:
+    """Return the layers that the file's summary speaks for, itself included, by name."""
     jobs = {job for (job,) in _ask(path, "SELECT value FROM summary WHERE name = 'job'")}
-    return {output.name for spec in all_specs() if json.dumps(spec.name) in jobs for output in spec.outputs}
+    specs = [spec for spec in all_specs() if json.dumps(spec.name) in jobs]
+    return {output.name: output for spec in specs for output in spec.all_outputs}
 
 
 def _ask(path: Path, query: str, *values: str) -> list[tuple[str, ...]]:

@@ -73,7 +73,8 @@ def _with_true_summary(
     """Keep a report from stating one run's rules and proof over another run's layers."""
     summary = tables.get(SUMMARY.name)
     if summary is None:
-        return {**tables, SUMMARY.name: None} if summarised_layers(path) & tables.keys() else tables
+        is_outdated = summarised_layers(path).keys() & tables.keys()
+        return {**tables, SUMMARY.name: None} if is_outdated else tables
     if elsewhere := [output.name for output in spec.outputs if output.name not in tables]:
         summary = summary.copy()
         summary.loc[len(summary)] = [NOT_SAVED, json.dumps(elsewhere)]

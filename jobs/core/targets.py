@@ -60,7 +60,7 @@ def check_targets(targets: Sequence[Target], spec: JobSpec, options: Options) ->
         check_extension(target.path, ("gpkg", "csv") if len(tables) == 1 else ("gpkg",))
         check_writable(target.path)
         _check_inputs_are_safe(target.path, options, None if target.is_csv else [t.lower() for t in tables])
-        _check_layers_are_ours(target.path, tables, spec)
+        _check_layers_are_ours(target.path, tables)
         for table, layer in tables.items():
             place = (target.path.resolve(), "" if target.is_csv else table.lower())
             if claimed.setdefault(place, layer) != layer:
@@ -79,11 +79,9 @@ def check_destinations(options: Options) -> None:
             _check_inputs_are_safe(path, options, None)
 
 
-def _check_layers_are_ours(path: Path, tables: dict[str, str], spec: JobSpec) -> None:
+def _check_layers_are_ours(path: Path, tables: dict[str, str]) -> None:
     """Only a name that the user chose may replace a layer of theirs."""
-    by_default = {
-        output.name: output for output in spec.all_outputs if tables.get(output.name) == output.name
-    }
+    by_default = {table for table, layer in tables.items() if table == layer}
     if foreign := foreign_layers(path, by_default):
         raise InputError(
             tr(

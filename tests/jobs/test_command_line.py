@@ -66,6 +66,17 @@ def test_a_layer_of_the_users_is_never_replaced(case, tmp_path, name):
     assert contents_of(mine.parent) == before
 
 
+def test_a_layer_of_the_users_is_kept_even_with_the_fields_that_the_job_writes(tmp_path):
+    (tmp_path / "women.csv").write_text("code,women_40_49,women_50_69\na,100,200\n")
+    mine = tmp_path / "out" / "mine.gpkg"
+    mine.parent.mkdir()
+    pyogrio.write_dataframe(pd.DataFrame({"code": ["z"], "demand": [7]}), mine, layer="towns")
+    before = contents_of(mine.parent)
+    done = run_alcance("estimatedemand", towns=tmp_path / "women.csv", output=mine)
+    assert_one_sentence(done, 2, "layers of your own", "towns")
+    assert contents_of(mine.parent) == before
+
+
 def test_a_report_never_mixes_the_layers_of_two_runs(case, tmp_path):
     plan = tmp_path / "plan.gpkg"
     assert run_alcance("maxcoverage", **case, output=plan).code == 0
