@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ...interface.errors import InputError
@@ -26,6 +27,8 @@ TOWN_FIELD = "CODUFMUN"
 HOSPITAL_TYPES = (5, 7)
 _BRASILIA = "530010"
 _MONTH = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])"
+# Published files repeat a few rows. Two months together repeat about half.
+_MOST_REPEATED = 1 / 3
 _IS_MUNICIPAL = {
     **dict.fromkeys(("m", "municipal"), 1.0),
     **dict.fromkeys(("e", "estadual", "d", "dupla", "s", "sem gestao"), 0.0),
@@ -43,8 +46,9 @@ def is_facilities(table: Table) -> bool:
 
 def count_units(table: Table, towns: Places, kind: int, codes: Sequence[int], progress: Progress) -> Tally:
     """Count the units of some equipment that serve the public system and are in use."""
-    of_kind = (_code(table, "TIPEQUIP") == kind) & _latest_month(table, progress)
-    wanted = of_kind & np.isin(_code(table, "CODEQUIP"), codes)
+    latest = _latest_month(table, progress)
+    _check_listed_once(table, latest)
+    wanted = latest & (_code(table, "TIPEQUIP") == kind) & np.isin(_code(table, "CODEQUIP"), codes)
     chosen = table.take(wanted)
     in_use = chosen.numbers("QT_USO", minimum=0, whole=True)
     public = in_use * chosen.flags("IND_SUS")
@@ -105,6 +109,24 @@ def _latest_month(table: Table, progress: Progress) -> NDArray[np.bool_]:
         if not latest.all():
             progress.warn(tr("{file} holds several months, so only the latest was counted.", file=table.name))
     return latest
+
+
+def _check_listed_once(table: Table, rows: NDArray[np.bool_]) -> None:
+    """Refuse files that were stacked with no month to tell them apart, which would multiply the units."""
+    if not table.find("CNES"):
+        return
+    fields = ("CNES", "TIPEQUIP", "CODEQUIP", "IND_SUS")
+    listed = pd.DataFrame({field: table.ids(field, allow_empty=True)[rows] for field in fields})
+    repeated = listed[listed["CNES"] != ""].duplicated()
+    if repeated.sum() > _MOST_REPEATED * len(listed):
+        raise InputError(
+            tr(
+                "In {file}, {count} rows repeat a facility's equipment, as if several files were stacked: "
+                "use one month's file as DATASUS publishes it.",
+                file=table.name,
+                count=repeated.sum(),
+            )
+        )
 
 
 def _state(cell: object) -> str:

@@ -70,6 +70,18 @@ def test_cnes_codes_that_were_rewritten_are_refused_unquoted(tmp_path, field, ch
     assert change(2) not in str(refusal.value)
 
 
+def test_stacked_files_are_refused_unless_their_months_tell_them_apart():
+    def units_in(table):
+        return attachequipment(towns=towns(), table=table).summary["units"]
+
+    july = pd.DataFrame([row[:6] for row in EQUIPMENT[:5]], columns=FIELDS[:6]).assign(CNES=[1, 1, 2, 3, 3])
+    assert units_in(pd.concat([july, july.tail(1)])) == 3
+    assert units_in(pd.concat([july.assign(COMPETEN=202206), july.assign(COMPETEN=202207)])) == 3
+    for month in (july, july.assign(COMPETEN=202207)):
+        with pytest.raises(InputError, match="5 rows repeat a facility's equipment"):
+            units_in(pd.concat([month, month]))
+
+
 @pytest.mark.parametrize(("manager", "municipal"), [("Municipal", 3), ("Estadual", 0), ("", None)])
 def test_a_manager_may_be_spelled_out_and_an_unknown_one_is_not_the_state(tmp_path, manager, municipal):
     table = equipment(tmp_path, altered("TPGESTAO", lambda _: manager))
