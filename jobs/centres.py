@@ -21,6 +21,7 @@ from .core.result import Result
 from .medians.case import Case, case_without_capacity
 from .medians.no_plan import check_kept
 from .medians.questions import Answer, fewest, most_covered, shortest_longest_trip
+from .siting.mixups import warn_of_coded_demand
 
 
 @job(SPEC, CentresOptions)
@@ -30,6 +31,10 @@ def centres(options: CentresOptions, progress: Progress) -> Result:
         raise InputError(tr("Give the number of centres (--units), a radius (--radius), or both."))
     towns = read_towns(options, progress)
     specialties = _read_specialties(options, towns)
+    if len(specialties) > 1:
+        # Their sum is checked with the area, but it hides a field of codes.
+        for specialty in specialties.values():
+            warn_of_coded_demand(specialty, towns, progress)
     demand = sum(specialties.values(), np.zeros(len(towns)))
     widest = _widest_radius(options, radius)
     case = case_without_capacity(options, towns, demand, widest, options.radius_unit, progress)

@@ -4,6 +4,7 @@ import pytest
 from support.coverage import on_a_road
 
 from alcance.jobs.assess import assess
+from alcance.jobs.centres import centres
 from alcance.jobs.maxcoverage import maxcoverage
 from alcance.jobs.pmedian import pmedian
 from alcance.jobs.scenarios import scenarios
@@ -30,6 +31,7 @@ def warnings_of(job, **options):
     [
         (maxcoverage, {"units": 1, "demand_field": "code"}, "looks like ids or codes, such as 1 for Town A"),
         (pmedian, {"units": 1, "demand_field": "region"}, "looks like ids or codes, such as 11001"),
+        (centres, {"units": 1, "radius": 10, "demand_fields": ["demand", "code"]}, "looks like ids or codes"),
         (assess, {"units_field": "code"}, '"code" holds the ids'),
         (maxcoverage, {"units": 1, "capacity_field": "code"}, '"code" holds the ids'),
         (scenarios, {"units_field": "population"}, '"population" gives 54,900 units for a demand of 4,040'),
