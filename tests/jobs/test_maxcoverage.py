@@ -100,6 +100,11 @@ def test_capacity_and_room_come_from_fields():
     assert (units_of(result), result.summary["served"]) == ({"A": 2, "B": 1}, 400)
 
 
+def test_a_site_without_capacity_is_no_candidate_in_reach():
+    road = on_a_road(at=[0, 200], demand=[50, 40], capacity=[100, 0])
+    assert reasons_of(plan(road, units=1, capacity_field="capacity")) == ["", "no_candidate_in_reach"]
+
+
 def test_every_unserved_exam_has_its_reason():
     road = on_a_road(
         at=[0, 200, 400, 600, 610], demand=[150, 5, 7, 50, 9], hospital=[1, 1, 0, 1, 0], region=list("xxxxy")
