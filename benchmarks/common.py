@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import venv
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +16,16 @@ from typing import Any
 REPOSITORY = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("ALCANCE_DATA", REPOSITORY.parent / "shared" / "data"))
 ALCANCE = [sys.executable, "-I", str(REPOSITORY / "__main__.py")]
+# A child's peak memory starts at its parent's, so a small process stands between it and the benchmark.
+_STOPWATCH = """
+import os, sys, time
+figures, *command = sys.argv[1:]
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
+with open(figures, "w") as file:
+    print(time.perf_counter() - started, usage.ru_maxrss, file=file)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
 
 
 @dataclass(frozen=True)
@@ -35,20 +44,19 @@ class Measured:
 
 def measure(command: Sequence[object], env: Mapping[str, str] | None = None) -> Measured:
     """Run a command, and return its wall time, the peak memory of its largest process, and its output."""
-    with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
-        started = time.perf_counter()
-        words = [str(word) for word in command]
-        process = subprocess.Popen(words, stdout=stdout, stderr=stderr, env={**os.environ, **(env or {})})
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        stdout.seek(0)
-        stderr.seek(0)
-        if process.returncode:
-            raise RuntimeError(
-                f"{' '.join(words)} exited with {process.returncode}:\n{stderr.read()[-2000:]}"
-            )
-        return Measured(seconds, usage.ru_maxrss / 1024, stdout.read())
+    words = [str(word) for word in command]
+    with tempfile.NamedTemporaryFile("r") as figures:
+        done = subprocess.run(
+            [sys.executable, "-I", "-S", "-c", _STOPWATCH, figures.name, *words],
+            env={**os.environ, **(env or {})},
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        if done.returncode:
+            raise RuntimeError(f"{' '.join(words)} exited with {done.returncode}:\n{done.stderr[-2000:]}")
+        seconds, peak_kb = map(float, figures.read().split())
+    return Measured(seconds, peak_kb / 1024, done.stdout)
 
 
 def flags_of(options: Mapping[str, object]) -> list[str]:
