@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,8 +46,7 @@ def peer(
     return {"spopt": {"radius": 0, "capacity": 0, **task, **rules}}
 
 
-def run_peer(row: Row) -> None:
-    python = peer_python("spopt", "spopt==0.7.0", "highspy")
+def run_peer(python: Path, row: Row) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "task.npz"
         np.savez(path, **row["spopt"])
@@ -167,16 +167,14 @@ CASES: dict[str, Callable[[], list[Row]]] = {
 
 
 def main(names: list[str]) -> None:
+    python = peer_python("spopt", "spopt==0.7.0", "highspy")
     warm_up()
     tables = [CASES[name]() for name in names or CASES]
     # spopt uses one core, so two of its runs go side by side, the longest first.
     tasks = [row for table in tables for row in table if "spopt" in row]
+    tasks.sort(key=lambda row: -row["spopt"]["cost"].size * row["spopt"]["seconds"])
     with ThreadPoolExecutor(2) as pool:
-        list(
-            pool.map(
-                run_peer, sorted(tasks, key=lambda row: -row["spopt"]["cost"].size * row["spopt"]["seconds"])
-            )
-        )
+        list(pool.map(partial(run_peer, python), tasks))
     for table in tables:
         print_table(table)
         print()
