@@ -154,4 +154,7 @@ def _tally(
                 towns=towns.describe(range(min(len(towns), 3))),
             )
         )
+    # By number alone, since a misplaced cell may be a tax number.
+    for row in np.flatnonzero(wanted & (codes == "")):
+        codes[row] = table.describe_rows([int(row)])
     return Tally.of_rows(table.name, town_of_row[wanted], codes[wanted], counts, covered)

@@ -88,6 +88,14 @@ def test_a_manager_may_be_spelled_out_and_an_unknown_one_is_not_the_state(tmp_pa
     assert column(attachequipment(towns=towns(), table=table), "units_municipal") == [municipal, 0, 0]
 
 
+@pytest.mark.parametrize("code", ["", "#N/A", TAX_NUMBER])
+def test_a_cnes_row_without_a_towns_code_is_named_by_its_number(tmp_path, code):
+    table = equipment(tmp_path, [EQUIPMENT[0], (code, *EQUIPMENT[1][1:])])
+    summary = attachequipment(towns=towns(), table=table).summary
+    assert (summary["units"], summary["unmatched_units"]) == (2, 1)
+    assert "were left out: row 2." in " ".join(summary["warnings"])
+
+
 def test_a_mammograph_with_tomosynthesis_counts(tmp_path):
     table = equipment(tmp_path, [("310010", "01", "19", 1, 1, "M", 202601)])
     assert attachequipment(towns=towns(), table=table).summary["units"] == 1
