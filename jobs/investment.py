@@ -189,7 +189,7 @@ def _affordable(options: InvestmentOptions, case: Case) -> float:
 
 def _stops(options: InvestmentOptions, case: Case) -> Stops:
     area, target = case.area, options.target_coverage
-    capacities = area.capacity[area.candidate & (area.capacity > 0)]
+    capacities = area.capacity[area.can_serve]
     return Stops(
         units=min(_affordable(options, case), math.inf if options.units is None else options.units),
         served=math.inf if target is None else math.ceil(target * int(area.demand.sum()) - 1e-6),

@@ -59,6 +59,11 @@ class Area:
         return self.most > 0
 
     @property
+    def can_serve(self) -> Mask:
+        """The candidates where a unit would have some capacity."""
+        return self.candidate & (self.capacity > 0)
+
+    @property
     def places(self) -> list[Places]:
         """The layers to load travel for."""
         return [self.towns] if self.sites is self.towns else [self.towns, self.sites]

@@ -41,7 +41,7 @@ def unserved_reasons(
     def any_site(pairs: Mask) -> Mask:
         return total_by(reach.town, pairs, len(unserved)) > 0
 
-    candidate = (area.candidate & (area.capacity > 0))[reach.site]
+    candidate = area.can_serve[reach.site]
     causes = [
         (unserved == 0, ""),
         (any_site(has_room & inside) & saves_travel, "travel_too_long"),
